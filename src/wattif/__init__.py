@@ -1,0 +1,1 @@
+"""What to build when weather, demand and prices are uncertain."""

@@ -1,0 +1,1 @@
+"""Scenarios to a PyPSA network, and from there to a program."""

@@ -1,0 +1,53 @@
+"""The form that scenarios take: an xarray dataset over `scenario` and `step`.
+
+Variables   one per plain series, by its name in the study
+            `availability(asset)` for solar and wind: output per unit of size, `derate` applied
+            `wind_speed(asset)` for wind: at hub height, in m/s
+Coordinates `probability` (scenario), above 0 and summing to 1; `time` (scenario, step), UTC without a zone
+Attributes  `step_hours`; `repeats`, how often a scenario's horizon occurs in a year (365 for a day)
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from wattif.study.schema import Asset
+
+
+def availability(asset: Asset) -> str:
+    return f"{asset.name}:availability"
+
+
+def wind_speed(asset: Asset) -> str:
+    return f"{asset.name}:wind_speed"
+
+
+def make_scenarios(
+    series: Mapping[str, ArrayLike],
+    *,
+    step_hours: float = 1,
+    probability: ArrayLike | None = None,
+    names: Sequence[str] | None = None,
+    time: ArrayLike | None = None,
+    repeats: float | None = None,
+) -> xr.Dataset:
+    """Scenarios from arrays of shape (scenario, step). By default they are equally likely and fill a year."""
+    arrays = {name: np.atleast_2d(np.asarray(values, dtype=float)) for name, values in series.items()}
+    shapes = [array.shape for array in arrays.values()] + ([] if time is None else [np.shape(time)])
+    count, steps = shape = np.broadcast_shapes((1, 1), *shapes)
+    if time is None:
+        time = pd.date_range("2019-01-01", periods=steps, freq=pd.Timedelta(hours=step_hours)).to_numpy()
+    dims = ("scenario", "step")
+    return xr.Dataset(
+        {name: (dims, np.broadcast_to(array, shape).copy()) for name, array in arrays.items()},
+        coords={
+            "scenario": list(names or map(str, range(1, count + 1))),
+            "step": np.arange(steps),
+            "probability": ("scenario", np.full(count, 1 / count) if probability is None else probability),
+            "time": (dims, np.broadcast_to(np.asarray(time, dtype="datetime64[ns]"), shape).copy()),
+        },
+        attrs={"step_hours": float(step_hours), "repeats": float(repeats or 8760 / (steps * step_hours))},
+    )

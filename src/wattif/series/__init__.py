@@ -1,0 +1,1 @@
+"""Files to clean UTC series."""

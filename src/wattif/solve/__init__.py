@@ -1,0 +1,1 @@
+"""Programs to solutions. Nothing here knows a technology, PyPSA or Snakemake."""
