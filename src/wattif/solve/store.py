@@ -23,7 +23,9 @@ def load_arrays(path: str | Path, newest_format: int) -> tuple[dict[str, Any], d
             arrays = dict(stored)
         header = json.loads(arrays.pop("header").tobytes())
     except (zipfile.BadZipFile, EOFError, ValueError, KeyError) as error:
-        raise InputError(f"{path} is damaged or not from wattif ({error}). Delete it and run again.") from None
+        raise InputError(
+            f"{path} is damaged or not from wattif ({error}). Delete it and run again."
+        ) from None
     if header["format"] > newest_format:
         raise InputError(f"{path} has format {header['format']}, from a later release. Upgrade wattif.")
     return header, arrays

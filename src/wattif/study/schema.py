@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from wattif.errors import InputError
 from wattif.study.analyses import Analyses, Saa
 from wattif.study.scenarios import Scenarios, Years
 from wattif.study.series import SeriesSource
@@ -150,6 +152,23 @@ class Study(Section):
             else:
                 assets += [Asset(name, n, at_node(spec, n)) for n in nodes if spec.at is None or n in spec.at]
         return [asset for asset in assets if asset.spec.enabled]
+
+    def series_needed(self) -> dict[str, SeriesSource]:
+        """The entries of `series` that the assets read, with each after those that it reads itself."""
+        needed: dict[str, SeriesSource] = {}
+
+        def visit(name: str, path: tuple[str, ...]) -> None:
+            if name in path:
+                raise InputError(f"series.{name}: is made from itself ({' > '.join(path)}). Break the loop.")
+            if name in self.series and name not in needed:
+                for other in self.series[name].reads():
+                    visit(other, (*path, name))
+                needed[name] = self.series[name]
+
+        for asset in self.assets:
+            for name in chain.from_iterable(asset.spec.series_used().values()):
+                visit(name, ())
+        return needed
 
 
 def at_node(spec: Technology, node: str) -> Technology:

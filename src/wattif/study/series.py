@@ -1,14 +1,23 @@
-"""Where series come from."""
+"""Series that are read from a file or a service."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from wattif.study.values import Section
+from pydantic import BeforeValidator, Field
+
+from wattif.study.modelled import ModelledSource
+from wattif.study.values import Source
 
 
-class File(Section):
+class File(Source):
     source: Literal["file"] = "file"
     file: str
     column: str | None = None
 
 
-SeriesSource = File
+def _file_by_default(value: Any) -> Any:
+    return {"source": "file", **value} if isinstance(value, dict) else value
+
+
+SeriesSource = Annotated[
+    File | ModelledSource, Field(discriminator="source"), BeforeValidator(_file_by_default)
+]

@@ -33,7 +33,9 @@ class Placed(Section):
 
     def series_used(self) -> dict[str, list[str]]:
         """The names of the series that it reads, by key."""
-        named = {key: [t for t in terms(getattr(self, key)) if isinstance(t, str)] for key in self.series_keys}
+        named = {
+            key: [t for t in terms(getattr(self, key)) if isinstance(t, str)] for key in self.series_keys
+        }
         return {key: names for key, names in named.items() if names}
 
 
@@ -296,7 +298,9 @@ class Storage(Sized):
     @model_validator(mode="after")
     def _levels_fit(self) -> Self:
         if self.min_level >= self.max_level:
-            raise ValueError("`min_level` is not below `max_level`, so nothing can be stored; widen the window")
+            raise ValueError(
+                "`min_level` is not below `max_level`, so nothing can be stored; widen the window"
+            )
         if self.start_level is not None and not self.min_level <= self.start_level <= self.max_level:
             raise ValueError("`start_level` is outside `min_level` to `max_level`; move it between them")
         if self.free_start_hours and (self.cyclic or self.safety_stock is None):

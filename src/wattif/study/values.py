@@ -21,6 +21,14 @@ class Section(BaseModel):
         return data
 
 
+class Source(Section):
+    """An entry of `series`."""
+
+    def reads(self) -> list[str]:
+        """The other series that this one is made from."""
+        return []
+
+
 NonNegative = Annotated[float, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
