@@ -1,0 +1,41 @@
+"""Local time, in which tariffs and habits are set."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+HOUR = pd.Timedelta(hours=1)
+QUARTER = pd.Timedelta(minutes=15)
+
+
+def wall_clock(index: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
+    """What local clocks show at each stamp."""
+    return index.tz_convert(timezone).tz_localize(None)
+
+
+def year_by_year(
+    index: pd.DatetimeIndex,
+    spacing: pd.Timedelta,
+    timezone: str,
+    one_year: Callable[[pd.DatetimeIndex, float], np.ndarray],
+) -> np.ndarray:
+    """Means over the intervals of `index`, of a series that is defined on whole local years.
+
+    `one_year` gets the wall clock of one year's quarter-hours (or shorter intervals, where `index` has them)
+    and their length in hours. So an annual energy means the same whatever part of a year `index` covers.
+    """
+    fine = min(spacing, QUARTER)
+    first, last = (stamp.tz_convert(timezone).year for stamp in (index[0], index[-1] + spacing - fine))
+    starts = [
+        pd.Timestamp(year, 1, 1).tz_localize(timezone).tz_convert("UTC") for year in range(first, last + 2)
+    ]
+    years = [pd.date_range(a, b, freq=fine, inclusive="left") for a, b in pairwise(starts)]
+    values = np.concatenate([one_year(wall_clock(year, timezone), fine / HOUR) for year in years])
+    edges = (index[0] - starts[0]) / fine + np.arange(len(index) + 1) * (spacing / fine)
+    energy = np.interp(edges, np.arange(len(values) + 1), np.r_[0, values.cumsum()])
+    means = np.diff(energy) / (spacing / fine)
+    # Where nothing changes within an interval, give the value itself: a tariff of 0.16 stays 0.16.
+    opening = values[edges[:-1].astype(int)]
+    return np.where(np.isclose(means, opening, rtol=1e-8, atol=0), opening, means)

@@ -1,0 +1,78 @@
+"""PV output from weather, through pvlib, or from irradiance on the panels."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from wattif.errors import InputError
+from wattif.series.inputs import Weather
+from wattif.study.technologies import Solar
+
+STANDARD_IRRADIANCE = 1000.0  # W/m2, at which peak power is rated
+ALBEDO = 0.2
+
+
+def from_irradiance(spec: Solar, irradiance: ArrayLike, watts: float) -> np.ndarray:
+    """Power per unit of size, as efficiency x irradiance."""
+    return np.asarray(irradiance, dtype=float) / spec.rated_irradiance * _per_size(spec, watts)
+
+
+def from_weather(spec: Solar, weather: Weather, watts: float) -> np.ndarray:
+    """Power per unit of size: PVWatts at Faiman's cell temperature, less losses, and at most the peak."""
+    from pvlib import pvsystem, temperature
+
+    frame = weather.frame
+    incident, absorbed = _on_panels(spec, weather)
+    cells = 25.0
+    if "temp_air" in frame:
+        # Faiman's coefficients are for wind at the height of the panels, about two thirds of that at 10 m.
+        wind = frame["wind_speed_10m"].to_numpy() * 2 / 3 if "wind_speed_10m" in frame else 1.0
+        cells = temperature.faiman(incident, frame["temp_air"].to_numpy(), wind)
+    share = pvsystem.pvwatts_dc(absorbed, cells, 1.0, spec.temperature_coefficient) * (1 - spec.losses)
+    return np.clip(share, 0, 1) * _per_size(spec, watts)
+
+
+def _per_size(spec: Solar, watts: float) -> float:
+    """Power per unit of size at the rated irradiance."""
+    area = STANDARD_IRRADIANCE / watts if spec.size_unit == "m2" else 1.0
+    return area * (spec.efficiency or 1.0) * (1 - spec.derate)
+
+
+def _on_panels(spec: Solar, weather: Weather) -> tuple[np.ndarray, np.ndarray]:
+    """Irradiance in the plane of the panels, before and after reflection off the glass."""
+    from pvlib import iam, irradiance, solarposition
+
+    frame = weather.frame
+    if "ghi" not in frame:
+        if "poa_global" not in frame:
+            raise InputError(
+                f"weather: `{spec.weather}` has no irradiance. Use weather that has, or `irradiance`."
+            )
+        in_plane = frame["poa_global"].to_numpy(dtype=float).clip(0)
+        return in_plane, in_plane
+    if weather.latitude is None or weather.longitude is None:
+        raise InputError(
+            f"weather: `{spec.weather}` does not say where it was measured, so the sun cannot be placed. "
+            f"Add `latitude` and `longitude` to series.{spec.weather}."
+        )
+    index = pd.DatetimeIndex(frame.index)
+    # Values are means over an interval, so the sun is taken at its middle.
+    middle = index + (index[1] - index[0]) / 2
+    sun = solarposition.get_solarposition(middle, weather.latitude, weather.longitude, weather.altitude)
+    zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    azimuth = spec.azimuth if spec.azimuth is not None else 180.0 if weather.latitude >= 0 else 0.0
+    ghi, dni, dhi = (frame[column].to_numpy(dtype=float).clip(0) for column in ("ghi", "dni", "dhi"))
+    parts = irradiance.get_total_irradiance(
+        spec.tilt,
+        azimuth,
+        zenith,
+        bearing,
+        dni,
+        ghi,
+        dhi,
+        dni_extra=irradiance.get_extra_radiation(middle).to_numpy(),
+        albedo=ALBEDO,
+        model="haydavies",
+    )
+    passed = iam.physical(irradiance.aoi(spec.tilt, azimuth, zenith, bearing))
+    return parts["poa_global"], parts["poa_direct"] * passed + parts["poa_diffuse"]
