@@ -69,7 +69,7 @@ class Labels:
             match &= self.groups[name].isin(value if isinstance(value, tuple) else (value,)).to_numpy()
         return match[self.group]
 
-    def take(self, index: Mask | Ints) -> "Labels":
+    def take(self, index: Mask | Ints | slice) -> "Labels":
         return Labels(self.groups, self.group[index], self.scenario[index], self.step[index])
 
 
@@ -145,7 +145,7 @@ class Program(LinearProblem):
         lower[builds] = upper[builds] = design
         return replace(self, lower=lower, upper=upper, integer=np.zeros_like(self.integer))
 
-    def take(self, rows: Mask | Ints, columns: Mask | Ints) -> Self:
+    def take(self, rows: Mask | Ints | slice, columns: Mask | Ints | slice) -> Self:
         """A part of the program. The columns left out count as zero."""
         return replace(
             self,

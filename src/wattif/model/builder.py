@@ -1,0 +1,156 @@
+"""Collects the components of one period's network, with what each of them means."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import linopy
+import numpy as np
+import pandas as pd
+import pypsa
+import xarray as xr
+
+from wattif.model.data import PeriodData
+from wattif.model.fleet import Pool, pools
+from wattif.solve.program import Floats
+from wattif.study.schema import Asset
+from wattif.study.technologies import Sized
+
+NOMINAL = {"Generator": "p_nom", "Link": "p_nom", "Store": "e_nom"}
+
+
+@dataclass
+class Part:
+    """A PyPSA component. If it has a `pool`, its nominal size is `per_size` times that pool's capacity."""
+
+    component: str
+    name: str
+    asset: Asset
+    role: str
+    attributes: dict[str, Any] = field(default_factory=dict)  # numbers, or arrays over scenario and step
+    pool: Pool | None = None
+    per_size: float = 1.0
+    limit: Floats | None = None  # greatest power, whatever the size
+    emissions: float | Floats = 0.0  # per unit of energy
+    bought: bool = False
+
+
+class Builder(PeriodData):
+    """Kinds add parts, `network()` turns them into a network, and kinds then constrain its model.
+
+    Components and constraints are added a type at a time, because each call to PyPSA or linopy costs
+    tens of milliseconds whatever its size.
+    """
+
+    model: linopy.Model
+
+    def __init__(self, *args: Any) -> None:
+        super().__init__(*args)
+        self.parts: list[Part] = []
+        self.buses: dict[str, tuple[str, str]] = {}  # node and carrier
+        self.costs: list[linopy.LinearExpression] = []  # per year, by scenario, beyond marginal costs
+        self.emitted: list[linopy.LinearExpression] = []  # tonnes per year, by scenario
+        self.scenario_index = pd.Index(self.scenarios["scenario"].to_numpy().astype(str), name="scenario")
+        # Scenarios have their own dates. The network shows those of the first.
+        step = pd.Timedelta(hours=self.step_hours)
+        start = self.series("time")[0, 0]
+        self.snapshots = pd.date_range(start, periods=self.shape[1], freq=step, name="snapshot")
+
+    def bus(self, node: str, carrier: str) -> str:
+        name = f"{node} {carrier}"
+        self.buses[name] = node, carrier
+        return name
+
+    def inner_bus(self, asset: Asset) -> str:
+        """A bus within one technology, which balances no carrier."""
+        self.buses[asset.name] = asset.node, ""
+        return asset.name
+
+    def pools(self, asset: Asset) -> list[Pool | None]:
+        """An asset's pools that are in service; one None if it is unlimited."""
+        assert isinstance(asset.spec, Sized)
+        if asset.spec.unlimited:
+            return [None]
+        return [pool for pool in pools(self.study, asset) if pool.in_service(self.period)]
+
+    def add(self, component: str, asset: Asset, role: str, *, suffix: str = "", **given: Any) -> Part:
+        """Add a component. Keywords are fields of `Part`, or else PyPSA's attributes."""
+        fields = {key: given.pop(key) for key in set(given) & set(Part.__dataclass_fields__)}
+        pool = fields.get("pool")
+        plain = role in ("output", "input", "level", "load")
+        name = " ".join(filter(None, [pool.name if pool else asset.name, "" if plain else role, suffix]))
+        part = Part(component, name, asset, role, given, **fields)
+        if self.carbon_price and np.any(part.emissions):
+            given["marginal_cost"] = given.get("marginal_cost", 0) + self.carbon_price * part.emissions
+        if pool:
+            given[f"{NOMINAL[component]}_extendable"] = True
+        elif part.limit is not None:
+            peak = float(part.limit.max())
+            given |= {"p_nom": peak, "p_max_pu": part.limit / (peak or 1)}
+        elif component in NOMINAL:
+            given.setdefault(NOMINAL[component], np.inf)
+        self.parts.append(part)
+        return part
+
+    def network(self) -> pypsa.Network:
+        network = pypsa.Network(name=self.study.name)
+        network.set_snapshots(self.snapshots)
+        network.snapshot_weightings["objective"] = self.yearly_hours * self.weight
+        network.snapshot_weightings["generators"] = self.yearly_hours
+        network.snapshot_weightings["stores"] = self.step_hours
+        bus_carriers = [carrier or "stored energy" for _, carrier in self.buses.values()]
+        network.add("Carrier", sorted({*bus_carriers, *(part.asset.technology for part in self.parts)}))
+        locations = [node for node, _ in self.buses.values()]
+        network.add("Bus", list(self.buses), carrier=bus_carriers, location=locations, unit=self.study.power_unit)
+        varying: dict[tuple[str, str], dict[str, Floats]] = defaultdict(dict)
+        for component in ("Load", *NOMINAL):
+            static = {}
+            for part in self.select(component):
+                static[part.name] = {"carrier": part.asset.technology}
+                for key, value in part.attributes.items():
+                    if np.ndim(value) and np.ptp(value):
+                        varying[component, key][part.name] = value
+                    else:
+                        static[part.name][key] = np.ravel(value)[0].item()
+            keys = dict.fromkeys(key for row in static.values() for key in row)
+            columns = {key: [row.get(key, _default(network, component, key)) for row in static.values()] for key in keys}
+            if static:
+                network.add(component, list(static), **columns)
+        network.set_scenarios(pd.Series(self.scenarios["probability"].to_numpy(), self.scenario_index))
+        for (component, key), arrays in varying.items():
+            network.c[component].dynamic[key] = self.frame(arrays)
+        return network
+
+    def frame(self, arrays: dict[str, Floats]) -> pd.DataFrame:
+        """Arrays by name, laid out as PyPSA keeps the time series of a network with scenarios."""
+        columns = pd.MultiIndex.from_product([self.scenario_index, list(arrays)], names=["scenario", "name"])
+        values = np.stack(list(arrays.values()), axis=1).reshape(len(columns), -1)
+        return pd.DataFrame(values.T, self.snapshots, columns)
+
+    def select(self, component: str | None = None, kind: type = object, role: str | None = None) -> list[Part]:
+        return [
+            part
+            for part in self.parts
+            if component in (None, part.component) and isinstance(part.asset.spec, kind) and role in (None, part.role)
+        ]
+
+    def variable(self, parts: list[Part], attribute: str = "p") -> linopy.Variable:
+        """A variable of several components of one type."""
+        return self.model[f"{parts[0].component}-{attribute}"].sel(name=[part.name for part in parts])
+
+    def nominal(self, parts: list[Part]) -> linopy.Variable:
+        return self.variable(parts, NOMINAL[parts[0].component])
+
+    def each(self, parts: list[Part], values: list[Any]) -> xr.DataArray:
+        """One number, or one array over scenario and step, for each part."""
+        names = pd.Index([part.name for part in parts], name="name")
+        if not any(map(np.ndim, values)):
+            return xr.DataArray(np.asarray(values, dtype=float), coords=[names])
+        arrays = np.stack([np.broadcast_to(value, self.shape) for value in values])
+        return xr.DataArray(arrays, coords=[names, self.scenario_index, self.snapshots])
+
+
+def _default(network: pypsa.Network, component: str, key: str) -> Any:
+    if key[-1].isdigit() and key not in ("bus0", "bus1"):  # a link's further ports
+        return "" if key.startswith("bus") else 1.0
+    return network.c[component].defaults.at[key, "default"]

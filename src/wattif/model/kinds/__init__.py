@@ -1,0 +1,1 @@
+"""One module per technology kind: `add` places components, `constrain` adds what PyPSA lacks."""

@@ -1,0 +1,26 @@
+"""From one carrier to another, with by-products that may be vented."""
+
+from wattif.model.builder import Builder
+from wattif.study.schema import Asset
+from wattif.study.technologies import Converter
+
+
+def add(builder: Builder, asset: Asset, spec: Converter) -> None:
+    by_products = {carrier: share for carrier, share in spec.by_products.items() if share}
+    ports: dict[str, object] = {}
+    for port, (carrier, share) in enumerate(by_products.items(), start=2):
+        bus = builder.bus(asset.node, carrier)
+        ports |= {f"bus{port}": bus, f"efficiency{port}": share}
+        builder.add("Generator", asset, "spill", suffix=carrier, bus=bus, sign=-1.0)
+    for pool in builder.pools(asset):
+        builder.add(
+            "Link",
+            asset,
+            "input",
+            pool=pool,
+            bus0=builder.bus(asset.node, spec.input),
+            bus1=builder.bus(asset.node, spec.carrier),
+            efficiency=pool.efficiency if pool else builder.now(spec.efficiency),
+            marginal_cost=builder.now(spec.variable_cost),
+            **ports,
+        )

@@ -1,0 +1,27 @@
+"""A load, the means of leaving it unserved, and its surplus."""
+
+from wattif.model.builder import Builder
+from wattif.study.schema import Asset
+from wattif.study.technologies import Demand, Grid
+
+UNSERVED_PRICE_PER_MWH = 10_000
+
+
+def add(builder: Builder, asset: Asset, spec: Demand) -> None:
+    bus, load = builder.bus(asset.node, spec.carrier), builder.load(spec)
+    demand, surplus = load.clip(min=0), (-load).clip(min=0)
+    builder.add("Load", asset, "load", bus=bus, p_set=demand)
+    if spec.allow_unserved:
+        price = spec.unserved_price or UNSERVED_PRICE_PER_MWH * builder.study.watts / 1e6
+        lost_income = sum(
+            other.spec.own_supply_price
+            for other in builder.study.assets
+            if isinstance(other.spec, Grid) and (other.node, other.spec.carrier) == (asset.node, spec.carrier)
+        )
+        cost = price + lost_income
+        builder.add("Generator", asset, "unserved", bus=bus, limit=demand, marginal_cost=cost, bought=True)
+    else:
+        builder.add("Generator", asset, "violation", bus=bus, p_nom=0.0)
+    if surplus.any():
+        taker = builder.bus(asset.node, spec.surplus_to or spec.carrier)
+        builder.add("Generator", asset, "surplus", bus=taker, limit=surplus)

@@ -1,0 +1,64 @@
+"""Plants that run on demand, with thermal cycling as hot capacity (Granfeldt 2023, 3.1.13 to 3.1.15)."""
+
+import math
+
+import pandas as pd
+from linopy import LinearExpression
+
+from wattif.model.builder import Builder, Part
+from wattif.model.data import HIGH, LOW
+from wattif.study.schema import Asset
+from wattif.study.technologies import Cycling, Generator
+
+
+def add(builder: Builder, asset: Asset, spec: Generator) -> None:
+    fuel_price = builder.value(spec.fuel_price, HIGH)
+    for pool in builder.pools(asset):
+        efficiency = pool.efficiency if pool else builder.now(spec.efficiency)
+        builder.add(
+            "Generator",
+            asset,
+            "output",
+            pool=pool,
+            bus=builder.bus(asset.node, spec.carrier),
+            efficiency=efficiency,
+            p_max_pu=builder.value(spec.availability, LOW) if pool else 1.0,
+            marginal_cost=fuel_price / efficiency + builder.now(spec.variable_cost),
+            emissions=spec.emissions / efficiency,
+            bought=not spec.own_supply,
+        )
+
+
+def constrain(builder: Builder) -> None:
+    cycled = [(part, getattr(part.asset.spec, "cycling", None)) for part in builder.select(kind=Generator)]
+    if cycled := [(part, cycling) for part, cycling in cycled if cycling]:
+        _cycle(builder, [part for part, _ in cycled], [cycling for _, cycling in cycled if cycling])
+
+
+def _cycle(builder: Builder, parts: list[Part], specs: list[Cycling]) -> None:
+    model, output, size = builder.model, builder.variable(parts), builder.nominal(parts)
+    coords = [builder.scenario_index, pd.Index([part.name for part in parts], name="name"), builder.snapshots]
+    hot = model.add_variables(lower=0, coords=coords, name="Generator-hot")
+    start = model.add_variables(lower=0, coords=coords, name="Generator-start")
+    min_load = builder.each(parts, [spec.min_load for spec in specs])
+    model.add_constraints(hot - size <= 0, name="Generator-hot-size")
+    model.add_constraints(output - hot <= 0, name="Generator-hot-output")
+    model.add_constraints(output - min_load * hot >= 0, name="Generator-min-load")
+    model.add_constraints(start - hot + hot.roll(snapshot=1) >= 0, name="Generator-start-up")
+
+    # What was hot within the start-up time cannot start. One step back, the rows above say so already.
+    cold_steps = [min(math.ceil(spec.start_hours / builder.step_hours), builder.shape[1]) for spec in specs]
+    for back in range(2, max(cold_steps) + 1):
+        slow = [part.name for part, steps in zip(parts, cold_steps, strict=True) if steps >= back]
+        blocked = start.sel(name=slow) + hot.sel(name=slow).roll(snapshot=back) - size.sel(name=slow)
+        model.add_constraints(blocked <= 0, name=f"Generator-start-time-{back}")
+
+    def yearly(per_start: list[float], per_idle_hour: list[float]) -> LinearExpression:
+        starts = start * builder.each(parts, per_start) * builder.repeats
+        idle = (hot - output) * builder.each(parts, per_idle_hour) * builder.yearly_hours
+        return (starts + idle).sum(["name", "snapshot"])
+
+    emitted = yearly([spec.start_emissions for spec in specs], [spec.part_load_emissions for spec in specs])
+    spent = yearly([builder.now(s.start_cost) for s in specs], [builder.now(s.part_load_cost) for s in specs])
+    builder.emitted.append(emitted)
+    builder.costs += [spent, emitted * builder.carbon_price]

@@ -1,0 +1,128 @@
+"""Batteries, tanks and caverns."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from wattif.model.builder import Builder, Part
+from wattif.model.fleet import Pool
+from wattif.solve.program import Floats
+from wattif.study.schema import Asset
+from wattif.study.technologies import Storage
+
+
+def add(builder: Builder, asset: Asset, spec: Storage) -> None:
+    for pool in builder.pools(asset):
+        bus = _connect(builder, asset, spec, pool)
+        floor, ceiling = spec.min_level - _hidden(spec), spec.max_level - _hidden(spec)
+        builder.add(
+            "Store",
+            asset,
+            "level",
+            pool=pool,
+            bus=bus,
+            e_min_pu=floor,
+            e_max_pu=ceiling,
+            e_nom_min=float(_least_size(builder, asset, spec)),
+            standing_loss=spec.self_discharge,
+            e_cyclic=spec.cyclic,
+        )
+        if not spec.cyclic:
+            # PyPSA's initial level is a constant. Ours depends on the size, so it flows in during step 0.
+            first_step = np.broadcast_to(np.arange(builder.shape[1]) == 0, builder.shape).astype(float)
+            free = bool(spec.free_start_hours)
+            builder.add("Generator", asset, "inflow", bus=bus, p_nom=1e12, p_max_pu=first_step, bought=free)
+        held_up = floor or spec.start_level or spec.safety_stock
+        if held_up and (spec.self_discharge or not spec.cyclic):
+            builder.add("Generator", asset, "violation", bus=bus, p_nom=0.0)
+
+
+def _hidden(spec: Storage) -> float:
+    """The share of the size that is left out of the store's level, so that it does not leak."""
+    return spec.min_level if spec.self_discharge_of == "usable" else 0.0
+
+
+def _connect(builder: Builder, asset: Asset, spec: Storage, pool: Pool | None) -> str:
+    """The store's bus: that of its carrier if nothing stands between them, else one behind two links."""
+    source = builder.bus(asset.node, spec.carrier)
+    sink = builder.bus(asset.node, spec.discharge_to or spec.carrier)
+    charging, discharging = builder.now(spec.charge_efficiency), builder.now(spec.discharge_efficiency)
+    wear, discharge_rate = builder.now(spec.wear_cost), spec.discharge_rate or spec.c_rate
+    if source == sink and charging == discharging == 1 and not (wear or discharge_rate):
+        return source
+    # Without a rate it can still move no more than its size in a step. That keeps the problem bounded
+    # at negative prices, where charging and discharging at once would pay.
+    whole = 1 / builder.step_hours
+    inner = builder.inner_bus(asset)
+    rate_in, rate_out = spec.c_rate or whole / charging, (discharge_rate or whole * discharging) / discharging
+    builder.add("Link", asset, "charge", pool=pool, per_size=rate_in, bus0=source, bus1=inner, efficiency=charging)
+    builder.add(
+        "Link",
+        asset,
+        "discharge",
+        pool=pool,
+        per_size=rate_out,
+        bus0=inner,
+        bus1=sink,
+        efficiency=discharging,
+        marginal_cost=wear * discharging,
+    )
+    return inner
+
+
+def _covered_demand(builder: Builder, asset: Asset, spec: Storage) -> Floats:
+    covered = spec.safety_stock.demands if spec.safety_stock else []
+    loads = [load.clip(min=0) for other, load in builder.loads(asset.node) if other.technology in covered]
+    return sum(loads, np.zeros(builder.shape))
+
+
+def _safety_stock(builder: Builder, asset: Asset, spec: Storage) -> Floats:
+    stock = np.zeros(builder.shape)
+    if spec.safety_stock:
+        days = NormalDist().inv_cdf(spec.safety_stock.service_level) * spec.safety_stock.variation
+        for scenario, demand in enumerate(_covered_demand(builder, asset, spec)):
+            month = builder.months[scenario]
+            stock[scenario] = days * 24 * np.bincount(month, demand)[month] / np.bincount(month)[month]
+    return stock
+
+
+def _least_size(builder: Builder, asset: Asset, spec: Storage) -> float:
+    """The size that holds the safety stock above the lowest level."""
+    stock = _safety_stock(builder, asset, spec)
+    least = stock.max() / (spec.max_level - spec.min_level)
+    if spec.cyclic and spec.start_level is not None and spec.start_level > spec.min_level:
+        return max(least, stock[:, -1].max() / (spec.start_level - spec.min_level))
+    return least
+
+
+def constrain(builder: Builder) -> None:
+    for index, store in enumerate(builder.select("Store", Storage)):
+        spec = store.asset.spec
+        assert isinstance(spec, Storage)
+        if not (spec.safety_stock or spec.start_level is not None or not spec.cyclic):
+            continue
+        level, size = builder.variable([store], "e"), builder.nominal([store])
+        stock = _safety_stock(builder, store.asset, spec)
+        if spec.safety_stock:
+            usable = level - (spec.min_level - _hidden(spec)) * size
+            builder.model.add_constraints(usable >= builder.each([store], [stock]), name=f"Store-stock-{index}")
+        if not spec.cyclic:
+            _start(builder, store, spec, stock, index)
+        elif spec.start_level is not None:
+            missing = level.isel(snapshot=[-1]) - (spec.start_level - _hidden(spec)) * size
+            builder.model.add_constraints(missing == 0, name=f"Store-end-{index}")
+
+
+def _start(builder: Builder, store: Part, spec: Storage, stock: Floats, index: int) -> None:
+    """Tie the inflow of step 0 to the level at which the store starts."""
+    (inflow,) = (part for part in builder.select("Generator", role="inflow") if part.asset is store.asset)
+    share, energy = spec.start_level, np.zeros(builder.shape[0])
+    if share is None:
+        share = spec.min_level
+        steps_ahead = np.clip(spec.free_start_hours / builder.step_hours - np.arange(builder.shape[1]), 0, 1)
+        energy = stock[:, 0] + _covered_demand(builder, store.asset, spec) @ steps_ahead * builder.step_hours
+    as_power = (1 - spec.self_discharge) ** builder.step_hours / builder.step_hours
+    size = builder.nominal([store]).assign_coords(name=[inflow.name])
+    power = builder.variable([inflow]).isel(snapshot=[0]) - as_power * (share - _hidden(spec)) * size
+    given = builder.each([inflow], [as_power * energy[:, None]]).isel(snapshot=[0])
+    builder.model.add_constraints(power == given, name=f"Generator-initial-{index}")

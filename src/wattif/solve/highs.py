@@ -1,0 +1,70 @@
+"""HiGHS, with every option and status checked."""
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Model
+
+from wattif.errors import SolveError
+from wattif.solve.program import Floats, LinearProblem
+
+Highs = highspy.Highs
+INFEASIBLE_OR_UNBOUNDED = (Model.kInfeasible, Model.kUnbounded, Model.kUnboundedOrInfeasible)
+
+
+def load(problem: LinearProblem, **options: object) -> Highs:
+    """A silent instance that holds the problem."""
+    highs = Highs()
+    configure(highs, output_flag=False, **options)
+    matrix = problem.matrix
+    status = highs.passModel(
+        matrix.shape[1],
+        matrix.shape[0],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        problem.cost,
+        problem.lower,
+        problem.upper,
+        problem.row_lower,
+        problem.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        problem.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the problem: some number in it is not finite, or is above 1e15.")
+    return highs
+
+
+def configure(highs: Highs, **options: object) -> None:
+    # HiGHS signals a bad option by its return code only, and would go on with the default.
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:  # type: ignore[call-overload]
+            raise SolveError(f"HiGHS refused the option {name}={value}. HiPO needs highspy-extras installed.")
+
+
+def run(highs: Highs, seconds: float = np.inf) -> Model:
+    """Solve from the current basis. If that ends in no verdict, try twice more from scratch."""
+    configure(highs, time_limit=highs.getRunTime() + seconds)  # its clock adds up over runs
+    highs.run()
+    retries: list[dict[str, object]] = [{}, {"solver": "ipx", "presolve": "off"}]
+    for options in retries:
+        if highs.getModelStatus() in (Model.kOptimal, Model.kTimeLimit, *INFEASIBLE_OR_UNBOUNDED):
+            break
+        before = {name: highs.getOptionValue(name)[1] for name in options}
+        highs.clearSolver()
+        configure(highs, **options)
+        highs.run()
+        configure(highs, **before)
+    status = highs.getModelStatus()
+    if status == Model.kModelEmpty:
+        return Model.kOptimal
+    if status not in (Model.kOptimal, Model.kTimeLimit, *INFEASIBLE_OR_UNBOUNDED):
+        raise SolveError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}' in three tries.")
+    return status
+
+
+def values(highs: Highs) -> Floats:
+    return np.array(highs.getSolution().col_value)
