@@ -1,52 +1,153 @@
-"""Every series of a study, on one calendar. So far: reference years and hourly ISO tables."""
+"""Every series of a study, in its units and on one calendar."""
 
-import re
 from math import gcd
 
-import numpy as np
 import pandas as pd
 
+from wattif.errors import InputError
+from wattif.series import checks
+from wattif.series.calendar import Calendar, choose_calendar, place
+from wattif.series.clock import as_index
 from wattif.series.inputs import Inputs, Note, Weather
-from wattif.series.locate import files_of
-from wattif.study.schema import WATTS, Study
-from wattif.study.series import DwdTry, File, Tmy3
+from wattif.series.sources import Reading, Shelf, read_source, uses
+from wattif.series.table import blaming
+from wattif.series.timing import Notes
+from wattif.series.weather import IRRADIANCE, completed
+from wattif.series.zones import parse_zone
+from wattif.study.schema import Study
+from wattif.study.series import CombinedWeather, DwdTry, File, Service, Tmy3
+from wattif.study.technologies import Demand, Storage
 
 
 def load_inputs(study: Study) -> Inputs:
-    import pvlib
-
-    needed, dated, files = study.series_needed(), {}, []
+    """Read what the study's assets need. Modelled series are left to a later stage."""
+    needed, used = study.series_needed(), uses(study)
+    with blaming("time.timezone"):
+        local = parse_zone(study.time.timezone)
+    if study.time.year is not None and not 1800 <= study.time.year <= 2200:
+        raise InputError(f"time.year: {study.time.year} is out of range. Give a year from 1800 to 2200.")
+    shelf = Shelf(study.time.timezone if "timezone" in study.time.model_fields_set else None)
+    readings = {}
     for name, source in needed.items():
-        if isinstance(source, File):
-            files += files_of(source)
-            headless = files[-1].read_text()[0].isdigit()
-            table = pd.read_csv(files[-1], index_col=0, header=None if headless else 0)
-            values = table[source.column] if source.column else table.iloc[:, 0]
-            values.index = pd.to_datetime(values.index, utc=True)
-            dated[name] = values * source.scale * WATTS.get(source.unit or "", study.watts) / study.watts
-    year = study.time.year or next((values.index[24].year for values in dated.values()), 2019)
-    step = f"{gcd(round(study.time.step * 60), 60)}min"
-    index = pd.date_range(str(year), str(year + 1), freq=step, tz="UTC", inclusive="left")
-    inputs = Inputs(index, {k: v.reindex(index, method="ffill") for k, v in dated.items()}, files=files)
+        if isinstance(source, File | DwdTry | Tmy3 | Service):
+            with blaming(f"series.{name}"):
+                readings[name] = read_source(name, source, used[name], study, shelf)
+    _refuse_unknown_clocks(readings)
+    step = gcd(round(study.time.step * 3600), 3600)
+    if step % 60:
+        raise InputError(
+            f"time.step: {study.time.step:g} hours is not a whole number of minutes. Give one such as 0.25."
+        )
+    calendar = choose_calendar(
+        [reading.extent for reading in readings.values()], study.time.year, local, step
+    )
+    index = pd.DatetimeIndex(as_index(calendar.times).tz_localize("UTC").as_unit("ns"), freq="infer")
+    inputs = Inputs(
+        index, notes=[Note(name, "warning", text) for name, text in calendar.notes], files=shelf.files
+    )
     for name, source in needed.items():
-        if isinstance(source, DwdTry):
-            lines = files_of(source)[0].read_text().splitlines()
-            lat, lon = (int(d) + int(m) / 60 for d, m in re.findall(r"(\d+)°\s*(\d+)'", lines[2]))
-            rows = np.array([line.split() for line in lines[lines.index("***") + 1 :] if line], float)
-            raw = {"ghi": rows[:, 13] + rows[:, 14], "dhi": rows[:, 14], "temp_air": rows[:, 8]}
-            raw |= {"pressure": rows[:, 9] * 100, "wind_speed_10m": rows[:, 7]}
-            offset = 1
-        elif isinstance(source, Tmy3):
-            data, site = pvlib.iotools.read_tmy3(files_of(source)[0])
-            lat, lon, offset = site["latitude"], site["longitude"], int(site["TZ"])
-            raw = {key: data[key].to_numpy(float) for key in ("ghi", "dhi", "temp_air")}
-            raw["wind_speed_10m"] = data["wind_speed"].to_numpy(float)
-        else:
-            continue
-        hour = ((index.dayofyear - 1) * 24 + index.hour + offset) % 8760
-        frame = pd.DataFrame({key: column[hour] for key, column in raw.items()}, index)
-        zenith = pvlib.solarposition.ephemeris(index + pd.Timedelta(step) / 2, lat, lon)["zenith"]
-        frame["dni"] = (frame["ghi"] - frame["dhi"]) / np.cos(np.radians(zenith.to_numpy())).clip(0.1)
-        inputs.weather[name] = Weather(frame, lat, lon)
-        inputs.notes.append(Note(name, "source", "A reference year of DWD or NREL."))
+        notes: Notes = readings[name].notes if name in readings else []
+        with blaming(f"series.{name}"):
+            if name in readings:
+                _add(name, readings[name], used[name], study, calendar, inputs)
+            elif isinstance(source, CombinedWeather):
+                inputs.weather[name] = _combined(source, calendar, inputs, notes)
+        inputs.notes += [Note(name, kind, text) for kind, text in dict.fromkeys(notes)]  # type: ignore[arg-type]
     return inputs
+
+
+def _refuse_unknown_clocks(readings: dict[str, Reading]) -> None:
+    """Files without a zone agree with each other as UTC, but beside real times they would be hours off."""
+    unknown = [name for name, reading in readings.items() if not reading.zone_is_known]
+    known = [name for name in readings if name not in unknown]
+    if unknown and known:
+        raise InputError(
+            f"series.{unknown[0]}: {readings[unknown[0]].label}: names no time zone, so it cannot be lined up with "
+            f"`{known[0]}`. Set `timezone` on the series, or `time.timezone`: Europe/Berlin, UTC or UTC+1, say."
+        )
+
+
+def _add(
+    name: str, reading: Reading, used: set[str], study: Study, calendar: Calendar, inputs: Inputs
+) -> None:
+    values = {}
+    for quantity, rows in reading.columns.items():
+        try:
+            with blaming(f"{reading.label}: {quantity}" if reading.extent.weather else reading.label):
+                values[quantity] = place(rows, reading.extent, calendar, reading.notes)
+        except InputError:
+            if quantity in reading.required:
+                raise
+            reading.notes.append(("warning", f"Left out {quantity}, which has long gaps."))
+    if reading.extent.weather:
+        place_of = (
+            reading.site.get("latitude"),
+            reading.site.get("longitude"),
+            reading.site.get("altitude", 0.0),
+        )
+        frame = pd.DataFrame(values, calendar.times)
+        if "solar" not in used and None in place_of:
+            frame = frame.drop(columns=list(IRRADIANCE), errors="ignore")
+        inputs.weather[name] = _weather(frame, *place_of, calendar, inputs.index, reading.notes)
+    else:
+        inputs.series[name] = pd.Series(values["value"], inputs.index, name=name)
+        reading.notes += [("warning", text) for text in _doubts(inputs.series[name], used, study, calendar)]
+
+
+def _weather(
+    frame: pd.DataFrame,
+    latitude: float | None,
+    longitude: float | None,
+    altitude: float | None,
+    calendar: Calendar,
+    index: pd.DatetimeIndex,
+    notes: Notes,
+) -> Weather:
+    frame = completed(frame, calendar.step, latitude, longitude, notes)
+    for quantity in frame:
+        rows = pd.DataFrame({"value": frame[quantity], "seconds": calendar.step})
+        notes += [
+            ("warning", text) for text in checks.weather_doubts(str(quantity), rows, latitude, longitude)
+        ]
+    return Weather(frame.set_axis(index), latitude, longitude, altitude or 0.0)
+
+
+def _combined(source: CombinedWeather, calendar: Calendar, inputs: Inputs, notes: Notes) -> Weather:
+    if source.base and source.base not in inputs.weather:
+        raise InputError(f"`base: {source.base}` is not a weather series. Name one that is.")
+    base = inputs.weather[source.base] if source.base else Weather(pd.DataFrame(index=inputs.index))
+    frame = base.frame.copy()
+    if any(quantity in IRRADIANCE for quantity in source.quantities()):  # components must belong together
+        frame = frame.drop(columns=list(IRRADIANCE), errors="ignore")
+    for quantity, name in source.quantities().items():
+        if name not in inputs.series:
+            raise InputError(f"`{name}` is not a series from a file. Add it to `series`, with its `column`.")
+        frame[quantity] = inputs.series[name]
+    latitude = base.latitude if source.latitude is None else source.latitude
+    longitude = base.longitude if source.longitude is None else source.longitude
+    return _weather(
+        frame.set_axis(calendar.times), latitude, longitude, base.altitude, calendar, inputs.index, notes
+    )
+
+
+def _doubts(values: pd.Series, used: set[str], study: Study, calendar: Calendar) -> list[str]:
+    if "load" in used:
+        sizes = [
+            getattr(asset.spec, key, None)
+            for asset in study.assets
+            if not isinstance(asset.spec, Demand | Storage)
+            and getattr(asset.spec, "size_unit", "power") == "power"
+            for key in ("size", "max_size", "import_limit")
+        ]
+        return checks.load_doubts(
+            values, study.watts, max((s for s in sizes if isinstance(s, float)), default=None)
+        )
+    if "import_price" in used:
+        return checks.price_doubts(values, study.watts, study.currency)
+    if "availability" in used:
+        return checks.share_doubts(values)
+    if "wind_speed" in used:
+        return checks.weather_doubts(
+            "wind_speed", pd.DataFrame({"value": values, "seconds": calendar.step}), None, None
+        )
+    return []

@@ -1,10 +1,42 @@
 """Tables with no time axis."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+
+from wattif.errors import InputError
+from wattif.series.documents import read_grid
+from wattif.series.layout import find_layout
+from wattif.series.numbers import read_numbers
+
+
+@contextmanager
+def blaming(where: object) -> Iterator[None]:
+    """Put the name of a file or key before any complaint from inside the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
 
 
 def read_columns(path: str | Path) -> pd.DataFrame:
-    """Columns of numbers are numeric, and the others text."""
-    return pd.read_csv(path, comment="#")
+    """Any table, however it was saved. Columns of numbers are numeric, and the others text."""
+    with blaming(path):
+        grid = read_grid(Path(path))
+        block = find_layout(grid, timed=False).blocks[0]
+        table: dict[str, object] = {
+            name: [c or None for c in cells.to_pylist()] for name, cells in block.columns.items()
+        }
+        for position, (name, numbers) in enumerate(read_numbers(block, list(table), grid.separator).items()):
+            if not numbers.unreadable.any():
+                whole = (numbers.values % 1 == 0).all() and np.abs(numbers.values).max() < 2**53
+                table[name] = numbers.values.astype(int) if whole else numbers.values
+            elif position or name != next(iter(table)):  # the first column may mix names and numbers
+                at = int(numbers.unreadable.argmax())
+                raise InputError(
+                    f"row {block.rows[at]}, column `{name}`: `{block.columns[name][at]}` is not a number. Correct it."
+                )
+    return pd.DataFrame(table)

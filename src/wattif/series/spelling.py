@@ -1,0 +1,59 @@
+"""How people spell numbers, dates and times, as patterns that Arrow matches in linear time."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+NUMBER = r"[-+]?(?:\d{1,3}(?:[ ',.]\d{2,3})+(?:[.,]\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?"
+MISSING = r"|-+|\.+|\?|n/?[ae]\.?|nan|null|none|nil|missing|k\.a\.|<na>|#.*"
+
+_WORD = r"[a-zà-ž]+\.?"
+_DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
+DATE = (
+    rf"(?:{_WORD},? )?(?:"  # a weekday
+    r"\d{1,4}(?:[-/]|\. ?)\d\d?(?:[-/]|\. ?)\d{1,4}\.?"
+    rf"|{_DAY}[-/ ]?(?:de |of )?{_WORD}[-/ ,]*(?:de )?\d\d(?:\d\d)?"
+    rf"|{_WORD}[- ]{_DAY},?[- ]\d\d(?:\d\d)?"
+    rf"|\d{{4}}[-/ ]{_WORD}[-/ ]\d\d?"
+    r"|\d{4}年\d\d?月\d\d?日"
+    r"|(?:19|20)\d\d[01]\d[0-3]\d)"
+)
+CLOCK = (
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:\.\d+)?)?)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?| ?uhr| ?h)?"
+    r"(?: ?\(?(?P<zone>z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|[a-z]{3,4})\)?(?:\[[\w/]+\])?)?"
+)
+_UNTIL = r"(?: ?(?:-|to|bis|till) ?(?P<until>\d.*))?"
+STAMP = rf"(?P<date>{DATE})(?:(?:t|[ :_]|, ?| at | - | kl\.? )? ?{CLOCK})?{_UNTIL}"
+TIME = CLOCK + _UNTIL
+
+
+def matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    """Which cells are, in whole and in any letter case, what the pattern describes."""
+    return np.asarray(pc.match_substring_regex(cells, f"(?i)^(?:{pattern})$"), dtype=bool)
+
+
+def parts(cells: pa.Array, pattern: str) -> dict[str, pa.Array]:
+    """The named groups of a pattern. They are empty where a cell does not match."""
+    found = pc.extract_regex(cells, f"(?i)^(?:{pattern})$")
+    return {field.name: group.fill_null("") for field, group in zip(found.type, found.flatten(), strict=True)}
+
+
+def distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
+    """The different cells, and which of them each row has. Work on the few then serves the many."""
+    encoded = cells.dictionary_encode()
+    return encoded.dictionary.to_pylist(), np.asarray(encoded.indices)
+
+
+def tidy(cells: list[str] | tuple[str, ...]) -> pa.Array:
+    """Cells without the padding, typographic signs and text guards that spreadsheets add."""
+    array = pa.array(cells, pa.string())
+    for pattern, plain in (
+        (r"[\x{200b}-\x{200f}\x{feff}]", ""),
+        (r"[\pZ\s]{2,}|[^\PZ ]|[\t\r\n]", " "),
+        (r"[\x{2010}-\x{2014}\x{2212}]", "-"),
+        (r"\x{2019}", "'"),
+        (r"""^ ?(?:="(.*)"|'(.*)'|'(.*)) ?$""", r"\1\2\3"),
+    ):
+        array = pc.replace_substring_regex(array, pattern, plain)
+    return pc.utf8_trim_whitespace(array)
