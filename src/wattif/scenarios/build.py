@@ -1,13 +1,77 @@
 """From a study to its scenarios."""
 
+import pandas as pd
+import xarray as xr
+
 from wattif.errors import InputError
+from wattif.profiles.modelled import add_modelled
+from wattif.scenarios.design_days import design_days
+from wattif.scenarios.resample import resample
+from wattif.scenarios.sampling import sampled_rows, sampled_years
+from wattif.scenarios.seasonal import seasonal_days
 from wattif.scenarios.store import ScenarioSet
 from wattif.scenarios.table import table_scenarios
-from wattif.study.scenarios import Table
+from wattif.scenarios.variables import variables
+from wattif.scenarios.years import left_over, whole_years, year_scenarios
+from wattif.series.inputs import Inputs, Note
+from wattif.series.load import load_inputs
+from wattif.study.scenarios import MAX_YEARS, DesignDays, Sampled, Seasonal, Table, Years
 from wattif.study.schema import Study
 
 
 def build_scenarios(study: Study) -> ScenarioSet:
     if isinstance(study.scenarios, Table):
         return table_scenarios(study, study.scenarios)
-    raise InputError("scenarios.kind: only `table` can be built. Give the scenarios as a table.")
+    return from_inputs(study, load_inputs(study))
+
+
+def from_inputs(study: Study, inputs: Inputs) -> ScenarioSet:
+    """Everything is computed at the inputs' resolution, and only then averaged over `time.step`."""
+    add_modelled(study, inputs)
+    series = {name: values.to_numpy(dtype=float) for name, values in inputs.series.items()}
+    profiles = pd.DataFrame(variables(study, series, inputs.weather), index=inputs.index)
+    years, notes = _years(study, profiles)
+    spec, step = study.scenarios, study.time.step
+    if isinstance(spec, DesignDays):
+        days, told = design_days(study, spec, years)
+    elif isinstance(spec, Seasonal):
+        days, told = seasonal_days(study, spec, years)
+    else:
+        return ScenarioSet(resample(years, step), None, inputs.notes + notes, inputs.files, profiles)
+    notes = inputs.notes + notes + told
+    return ScenarioSet(resample(days, step), resample(years, step), notes, inputs.files, profiles)
+
+
+def sample(study: Study, scenario_set: ScenarioSet, count: int, stream: tuple[int, ...]) -> xr.Dataset:
+    """`count` equally likely years, or a table's scenarios by their probabilities.
+
+    Different streams are independent. The study's own sampled years are the stream `()`.
+    """
+    if scenario_set.profiles is None:
+        return sampled_rows(study, scenario_set.design, count, stream)
+    if count > MAX_YEARS:
+        raise InputError(f"saa: {count:,} years are too many for one sample. Use at most {MAX_YEARS:,}.")
+    spec = _whole_years(study)
+    spec = spec if isinstance(spec, Sampled) else Sampled(kind="sampled")
+    return resample(sampled_years(study, spec, scenario_set.profiles, count, stream), study.time.step)
+
+
+def _whole_years(study: Study) -> Years | Sampled | Table:
+    spec = study.scenarios
+    return spec.drawn_from if isinstance(spec, DesignDays | Seasonal) else spec
+
+
+def _years(study: Study, profiles: pd.DataFrame) -> tuple[xr.Dataset, list[Note]]:
+    spec = _whole_years(study)
+    if not isinstance(spec, Sampled):
+        return year_scenarios(profiles, study.time.timezone)
+    years = sampled_years(study, spec, profiles, spec.count, ())
+    index = pd.DatetimeIndex(profiles.index)
+    real = whole_years(index, study.time.timezone)
+    text = (
+        f"Sampled years, not observed ones: {spec.count} by `{spec.sampler}` with seed {study.seed}, "
+        f"from {len(real)} of data."
+    )
+    if len(real) == 1:
+        text += " They hold no weather beyond what that year has, so real years differ more."
+    return years, [Note("scenarios", "modelled", text), *left_over(index, real)]

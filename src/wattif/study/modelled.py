@@ -100,9 +100,9 @@ class ModelledPrice(Source):
     """The mean price per unit of energy."""
     weather: str | None = None
     """The weather series that it follows, if any."""
-    seasonal_swing: Annotated[float, Field(ge=-1, le=1)] = 0.2
+    seasonal_swing: Annotated[float, Field(gt=-1, lt=1)] = 0.2
     """The share by which mid-January is dearer and mid-July cheaper."""
-    daily_swing: Share = 0.25
+    daily_swing: Annotated[float, Field(ge=0, lt=1)] = 0.25
     """The share by which weekday peaks are dearer and nights cheaper."""
     weather_swing: Share = 0.3
     """The standard deviation that wind, sun and cold cause, as a share of the price."""

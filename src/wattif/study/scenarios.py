@@ -39,7 +39,9 @@ class Sampled(Section):
     window_days: Annotated[int, Field(ge=7, le=90)] = 14
     """How far from a date its weather may be taken, either way, in any year of the series."""
     annual_variation: dict[str, Share] = {}
-    """By series or renewable: the standard deviation of a factor with mean 1 that is drawn once a year."""
+    """By load, price or other series: the standard deviation of a factor with mean 1, drawn once a year."""
+    fixed: list[str] = []
+    """Series that are the same in every year, such as a tariff from a file. Schedules always are."""
     hourly_variation: Share = 0.15
     """In `independent_hours`: the standard deviation of prices and loads, as a share of their value."""
 

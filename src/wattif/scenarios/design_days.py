@@ -1,0 +1,109 @@
+"""Typical and extreme days that stand for whole years."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wattif.errors import InputError
+from wattif.scenarios.dataset import availability
+from wattif.scenarios.days import Days
+from wattif.scenarios.rescale import rescaled
+from wattif.scenarios.roles import keys_reading, roles
+from wattif.series.inputs import Note
+from wattif.study.scenarios import DesignDays
+from wattif.study.schema import Study
+from wattif.study.technologies import Demand, Profile, Solar, Wind
+
+# Hierarchical clustering holds the distance between every two days.
+MAX_DAYS = 50 * 366
+
+
+def design_days(study: Study, spec: DesignDays, years: xr.Dataset) -> tuple[xr.Dataset, list[Note]]:
+    days = Days.of(years)
+    if len(days.time) > MAX_DAYS:
+        raise InputError(
+            f"scenarios.drawn_from: {years.sizes['scenario']} years are too many to cluster. Use 50 or fewer."
+        )
+    extremes = _extreme_days(study, days) if spec.extremes else {}
+    ordinary = np.setdiff1d(np.arange(len(days.time)), list(extremes))
+    role, keys = roles(study), keys_reading(study)
+    # Wind speed and irradiance count through the output that they give.
+    features = [
+        values[ordinary]
+        for name, values in days.series.items()
+        if role[name] != "wind_speed" and keys.get(name) != {"irradiance"} and np.ptp(values) > 0
+    ]
+    cluster, centres = _clusters(features, len(ordinary), spec.days)
+    sizes = np.bincount(cluster)
+    chosen = np.r_[ordinary[centres], list(extremes)].astype(int)
+
+    series = {name: values[chosen] for name, values in days.series.items()}
+    for name, values in days.series.items():
+        is_tariff = role[name] == "schedule" and not keys[name] & {"load", "availability", "inflow"}
+        if is_tariff or not len(ordinary):
+            continue
+        typical = rescaled(values[ordinary[centres]], sizes, values[ordinary])
+        if typical is None:
+            # The central days miss this series altogether, but their clusters' means cannot.
+            typical = np.array([values[ordinary[cluster == k]].mean(axis=0) for k in range(len(sizes))])
+        series[name][: len(sizes)] = typical
+
+    dates = days.dates(study.time.timezone)
+    labels = [f"{dates[day]:%m-%d} {extremes.get(day, 'typical')}" for day in chosen]
+    names, seen = [], Counter[str]()
+    for label in labels:
+        seen[label] += 1
+        names.append(label if seen[label] == 1 else f"{label} {seen[label]}")
+    dataset = days.scenarios(series, np.r_[sizes, np.ones(len(extremes))], names, chosen)
+    text = (
+        f"{len(sizes)} typical and {len(extremes)} extreme days stand for {len(days.time):,} days. "
+        "Storage cannot carry energy from one to another."
+    )
+    return dataset.isel(scenario=np.argsort(names)), [Note("scenarios", "modelled", text)]
+
+
+def _clusters(features: list[np.ndarray], days: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each day's cluster, and each cluster's most central day."""
+    if days <= count:
+        return np.arange(days), np.arange(days)
+    if not features:
+        return np.zeros(days, dtype=int), np.zeros(1, dtype=int)
+    import tsam
+
+    frame = pd.DataFrame({str(i): values.ravel() for i, values in enumerate(features)})
+    # tsam is told that steps are hours, as only their number in a day matters to the clustering.
+    frame.index = pd.date_range("2001", periods=len(frame), freq="h")
+    method = tsam.ClusterConfig(method="hierarchical", representation="medoid")
+    found = tsam.aggregate(
+        frame, count, period_duration=features[0].shape[1], cluster=method, preserve_column_means=False
+    ).clustering
+    return np.array(found.cluster_assignments), np.array(found.cluster_centers)
+
+
+def _extreme_days(study: Study, days: Days) -> dict[int, str]:
+    """By day, what makes it extreme."""
+    loads: dict[str, np.ndarray] = {}
+    output: dict[str, np.ndarray] = {}
+    for asset in study.assets:
+        spec = asset.spec
+        read = [
+            days.series[n] for key, names in spec.series_used().items() if key != "weather" for n in names
+        ]
+        if isinstance(spec, Demand) and read:
+            scale = max(spec.scale.values()) if isinstance(spec.scale, dict) else spec.scale
+            loads[spec.carrier] = loads.get(spec.carrier, 0) + scale * np.sum(read, axis=0)
+        elif isinstance(spec, Solar | Wind) or (isinstance(spec, Profile) and read):
+            values = np.sum(read, axis=0) if isinstance(spec, Profile) else days.series[availability(asset)]
+            # Sizes are not known yet, so each counts relative to its own mean.
+            output[spec.kind] = output.get(spec.kind, 0) + values / (values.mean() or 1)
+    if len(output) > 1:
+        output["renewable"] = np.sum([values / (values.mean() or 1) for values in output.values()], axis=0)
+    stress = {f"peak {carrier} load": values.max(axis=1) for carrier, values in loads.items()}
+    stress |= {f"least {kind} output": -values.mean(axis=1) for kind, values in output.items()}
+    extremes: dict[int, str] = {}
+    for label, by_day in stress.items():
+        if np.ptp(by_day) > 1e-9 * np.abs(by_day).max():
+            extremes.setdefault(int(by_day.argmax()), label)
+    return extremes

@@ -1,0 +1,73 @@
+"""Seeded years. Year k of a stream is the same however many are drawn, and wherever."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wattif.errors import InputError
+from wattif.scenarios.blocks import Blocks
+from wattif.scenarios.dataset import make_scenarios
+from wattif.scenarios.independent_hours import IndependentHours
+from wattif.scenarios.record import Dice, Record
+from wattif.scenarios.resample import check_size
+from wattif.scenarios.roles import keys_reading, roles
+from wattif.study.scenarios import Sampled
+from wattif.study.schema import Study
+
+
+def sampled_years(
+    study: Study, spec: Sampled, profiles: pd.DataFrame, count: int, stream: tuple[int, ...]
+) -> xr.Dataset:
+    """At the calendar's own resolution."""
+    record, keys = Record(profiles, study.time.timezone), keys_reading(study)
+    check_size(count, len(record.home))
+    _check_names(study, spec, keys)
+    driven_by = roles(study)
+    for name in set(spec.fixed) & set(keys):
+        driven_by[name] = "schedule"
+    sampler = (Blocks if spec.sampler == "blocks" else IndependentHours)(study, spec, record, driven_by)
+    series = {name: np.empty((count, len(record.home))) for name in record.values}
+    for number in range(count):
+        dice = Dice(study.seed, stream, number)
+        for name, values in sampler.draw(dice).items():
+            if variation := spec.annual_variation.get(name):
+                sigma = np.sqrt(np.log1p(variation**2))
+                values = values * dice.of(f"year of {name}").lognormal(-(sigma**2) / 2, sigma)
+                if "availability" in keys[name]:
+                    values = values.clip(max=max(1, record.values[name].max()))
+            series[name][number] = values
+    time = np.broadcast_to(record.index[record.home].tz_convert(None).to_numpy(), (count, len(record.home)))
+    return make_scenarios(series, step_hours=1 / record.per_hour, time=time, repeats=1)
+
+
+def _check_names(study: Study, spec: Sampled, keys: dict[str, set[str]]) -> None:
+    """A series that this case does not read may be named; weather may not, as output would not follow."""
+    weather = {
+        name
+        for asset in study.assets
+        for key, names in asset.spec.series_used().items()
+        if key in ("weather", "irradiance", "wind_speed")
+        for name in names
+    }
+    allowed = ", ".join(name for name in keys if name not in weather) or "none in this study"
+    for key in ("annual_variation", "fixed"):
+        for name in getattr(spec, key):
+            if name not in study.series or name in weather:
+                cause = (
+                    "is weather, which only the sampler draws" if name in weather else "is not in `series`"
+                )
+                raise InputError(f"scenarios.{key}: `{name}` {cause}. Remove it, or name one of: {allowed}.")
+
+
+def sampled_rows(study: Study, table: xr.Dataset, count: int, stream: tuple[int, ...]) -> xr.Dataset:
+    """Scenarios of a table, drawn by their probabilities."""
+    check_size(count, table.sizes["step"])
+    probability = table["probability"].to_numpy()
+    dice = (Dice(study.seed, stream, number).of("table") for number in range(count))
+    drawn = table.isel(scenario=[random.choice(len(probability), p=probability) for random in dice])
+    return make_scenarios(
+        {str(name): values.to_numpy() for name, values in drawn.data_vars.items()},
+        time=drawn["time"].to_numpy(),
+        step_hours=table.attrs["step_hours"],
+        repeats=table.attrs["repeats"],
+    )
