@@ -15,7 +15,7 @@ series:
 
   # Modelled loads with assumed energies. With them, the village meets about 48% of its demand for electricity
   # and hydrogen without storage, as in the paper. For your own meter: {file: meter.csv, unit: kW}
-  households: {source: bdew, profile: h0, annual_energy: 2600000}   # 200 homes with electric heating
+  households: {source: bdew, profile: h0, annual_energy: 2200000}   # 200 homes with electric heating
   rooftops: {source: rooftop_pv, weather: weather, size: 600}       # 3 kW on each, as negative load
   farm: {source: bdew, profile: l0, annual_energy: 600000}
   treatment_plant: {source: bdew, profile: g3, annual_energy: 300000}

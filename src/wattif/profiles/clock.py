@@ -1,16 +1,26 @@
 """Local time, in which tariffs and habits are set."""
 
 from collections.abc import Callable
+from datetime import tzinfo
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from wattif.series.table import blaming
+from wattif.series.zones import parse_zone
+from wattif.study.schema import Study
+
 HOUR = pd.Timedelta(hours=1)
 QUARTER = pd.Timedelta(minutes=15)
 
 
-def wall_clock(index: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
+def local_zone(study: Study) -> tzinfo:
+    with blaming("time.timezone"):
+        return parse_zone(study.time.timezone)
+
+
+def wall_clock(index: pd.DatetimeIndex, timezone: tzinfo) -> pd.DatetimeIndex:
     """What local clocks show at each stamp."""
     return index.tz_convert(timezone).tz_localize(None)
 
@@ -18,7 +28,7 @@ def wall_clock(index: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
 def year_by_year(
     index: pd.DatetimeIndex,
     spacing: pd.Timedelta,
-    timezone: str,
+    timezone: tzinfo,
     one_year: Callable[[pd.DatetimeIndex, float], np.ndarray],
 ) -> np.ndarray:
     """Means over the intervals of `index`, of a series that is defined on whole local years.

@@ -11,7 +11,7 @@ from wattif.study.modelled import Bdew
 
 
 def bdew_year(spec: Bdew, clock: pd.DatetimeIndex, hours: float) -> np.ndarray:
-    """Power over one local year. Read by the wall clock, an hour is skipped in spring and doubled in autumn."""
+    """Power over one local year. By the wall clock, an hour is skipped in spring and doubled in autumn."""
     year = clock[0].year
     shape = _shape(spec.profile, year)[(clock - pd.Timestamp(year, 1, 1)) // QUARTER]
     return shape * spec.annual_energy / (shape.sum() * hours)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from wattif.errors import InputError
 from wattif.profiles import solar
-from wattif.profiles.clock import wall_clock, year_by_year
+from wattif.profiles.clock import local_zone, wall_clock, year_by_year
 from wattif.profiles.load import bdew_year
 from wattif.profiles.price import modelled_price
 from wattif.profiles.schedule import schedule_year
@@ -35,7 +35,7 @@ def add_modelled(study: Study, inputs: Inputs, means: Mapping[str, float] | None
 def _model(
     study: Study, spec: ModelledSource, inputs: Inputs, means: dict[str, float]
 ) -> tuple[np.ndarray, str]:
-    index, zone, unit = inputs.index, study.time.timezone, study.power_unit
+    index, zone, unit = inputs.index, local_zone(study), study.power_unit
     spacing = index[1] - index[0] if len(index) > 1 else pd.Timedelta(hours=study.time.step)
     if isinstance(spec, Bdew):
         return year_by_year(index, spacing, zone, partial(bdew_year, spec)), (

@@ -37,7 +37,7 @@ def output(spec: Wind, speed: ArrayLike, watts: float) -> np.ndarray:
             speeds, power, peak = _library_turbine(str(spec.turbine), spec.hub_height)
             rated_power = rated_power or peak / watts
         # Some makers' curves pass the nameplate by a few percent.
-        share = power_curve(speed.ravel(), speeds, np.minimum(power / peak, 1)).reshape(speed.shape)
+        share = power_curve(speed.ravel(), speeds, power / peak).reshape(speed.shape).clip(max=1)
     per_size = rated_power if spec.size_unit == "turbines" and rated_power else 1.0
     return share * per_size * (1 - spec.derate)
 

@@ -4,6 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from wattif.errors import InputError
+from wattif.profiles.clock import local_zone
 from wattif.profiles.modelled import add_modelled
 from wattif.scenarios.design_days import design_days
 from wattif.scenarios.resample import resample
@@ -64,10 +65,10 @@ def _whole_years(study: Study) -> Years | Sampled | Table:
 def _years(study: Study, profiles: pd.DataFrame) -> tuple[xr.Dataset, list[Note]]:
     spec = _whole_years(study)
     if not isinstance(spec, Sampled):
-        return year_scenarios(profiles, study.time.timezone)
+        return year_scenarios(profiles, local_zone(study))
     years = sampled_years(study, spec, profiles, spec.count, ())
     index = pd.DatetimeIndex(profiles.index)
-    real = whole_years(index, study.time.timezone)
+    real = whole_years(index, local_zone(study))
     text = (
         f"Sampled years, not observed ones: {spec.count} by `{spec.sampler}` with seed {study.seed}, "
         f"from {len(real)} of data."

@@ -1,6 +1,7 @@
 """Whole years, seen as a heap of days."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ class Days:
             series, split(years["time"]), step_hours, years.attrs["repeats"] * years.sizes["step"] / per_day
         )
 
-    def dates(self, timezone: str) -> pd.DatetimeIndex:
+    def dates(self, timezone: tzinfo) -> pd.DatetimeIndex:
         """The local time at the middle of each day."""
         return pd.DatetimeIndex(self.time[:, self.time.shape[1] // 2], tz="UTC").tz_convert(timezone)
 

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from wattif.errors import InputError
+from wattif.profiles.clock import local_zone
 from wattif.scenarios.dataset import availability
 from wattif.scenarios.days import Days
 from wattif.scenarios.rescale import rescaled
@@ -50,7 +51,7 @@ def design_days(study: Study, spec: DesignDays, years: xr.Dataset) -> tuple[xr.D
             typical = np.array([values[ordinary[cluster == k]].mean(axis=0) for k in range(len(sizes))])
         series[name][: len(sizes)] = typical
 
-    dates = days.dates(study.time.timezone)
+    dates = days.dates(local_zone(study))
     labels = [f"{dates[day]:%m-%d} {extremes.get(day, 'typical')}" for day in chosen]
     names, seen = [], Counter[str]()
     for label in labels:

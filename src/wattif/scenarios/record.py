@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ class Dice:
     year: int
 
     def of(self, purpose: str) -> np.random.Generator:
-        """Each purpose has its own numbers, so cases that differ in one series share the draws of the rest."""
+        """Each purpose has its own numbers, so cases that differ in one series share the other draws."""
         key = (len(self.stream), *self.stream, self.year, zlib.crc32(purpose.encode()))
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
@@ -28,7 +29,7 @@ class Dice:
 class Record:
     """Days are counted from the first whole year. All drawn years are placed on the dates of one of them."""
 
-    def __init__(self, profiles: pd.DataFrame, timezone: str) -> None:
+    def __init__(self, profiles: pd.DataFrame, timezone: tzinfo) -> None:
         self.step = spacing(profiles.index)
         self.per_day, self.per_hour = DAY // self.step, HOUR / self.step
         years = whole_years(pd.DatetimeIndex(profiles.index), timezone)

@@ -44,7 +44,7 @@ def keys_reading(study: Study) -> dict[str, set[str]]:
 def roles(study: Study) -> dict[str, Role]:
     found: dict[str, Role] = {}
     for name, keys in keys_reading(study).items():
-        by_use = next((role for key, role in BY_KEY.items() if key in keys), "habit")
+        by_use: Role = next((role for key, role in BY_KEY.items() if key in keys), "habit")
         found[name] = BY_SOURCE.get(type(study.series.get(name)), by_use)
     for asset in study.assets:
         if isinstance(asset.spec, Solar):

@@ -5,6 +5,7 @@ import pandas as pd
 import xarray as xr
 
 from wattif.errors import InputError
+from wattif.profiles.clock import local_zone
 from wattif.scenarios.blocks import Blocks
 from wattif.scenarios.dataset import make_scenarios
 from wattif.scenarios.independent_hours import IndependentHours
@@ -19,7 +20,7 @@ def sampled_years(
     study: Study, spec: Sampled, profiles: pd.DataFrame, count: int, stream: tuple[int, ...]
 ) -> xr.Dataset:
     """At the calendar's own resolution."""
-    record, keys = Record(profiles, study.time.timezone), keys_reading(study)
+    record, keys = Record(profiles, local_zone(study)), keys_reading(study)
     check_size(count, len(record.home))
     _check_names(study, spec, keys)
     driven_by = roles(study)

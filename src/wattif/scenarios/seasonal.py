@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from wattif.profiles import wind
+from wattif.profiles.clock import local_zone
 from wattif.scenarios.dataset import availability, wind_speed
 from wattif.scenarios.days import Days
 from wattif.scenarios.rescale import factor_for, rescaled
@@ -18,7 +19,7 @@ SEASONS = {"dec-feb": (12, 1, 2), "mar-may": (3, 4, 5), "jun-aug": (6, 7, 8), "s
 
 def seasonal_days(study: Study, spec: Seasonal, years: xr.Dataset) -> tuple[xr.Dataset, list[Note]]:
     days = Days.of(years)
-    dates = days.dates(study.time.timezone)
+    dates = days.dates(local_zone(study))
     shares = np.array([variant.probability for variant in spec.variants.values()])
     seasons, weights, names, dated_as = [], [], [], []
     for season, months in SEASONS.items():
@@ -40,7 +41,7 @@ def seasonal_days(study: Study, spec: Seasonal, years: xr.Dataset) -> tuple[xr.D
     for name, values in days.series.items():
         mean, real = dataset["probability"].to_numpy() @ series[name].mean(axis=1), values.mean()
         if name.endswith(":availability") and abs(mean - real) > 0.01 * real:
-            text = f"The seasonal days yield {mean / real:.0%} of the years' energy. `keep_energy` corrects that."
+            text = f"These days yield {mean / real:.0%} of the years' energy. `keep_energy` corrects that."
             notes.append(Note(name, "warning", text))
     return dataset, notes
 

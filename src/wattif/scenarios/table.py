@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError
-from wattif.profiles.clock import HOUR
+from wattif.profiles.clock import HOUR, local_zone
 from wattif.profiles.modelled import add_modelled
 from wattif.scenarios.dataset import make_scenarios
 from wattif.scenarios.resample import check_size, resample
@@ -27,16 +27,15 @@ TOLERANCE = 1e-4
 
 def table_scenarios(study: Study, spec: Table) -> ScenarioSet:
     path = locate(spec.file)
-    table = read_columns(path).reset_index(drop=True)
-    table = table.rename(columns=lambda name: name.lower() if name.lower() in LABELS else name)
+    used = {name for asset in study.assets for key in asset.spec.series_used().values() for name in key}
+    used |= {name for source in study.series_needed().values() for name in source.reads()}
+    table = _respelled(read_columns(path), {*LABELS, *used - set(study.series)})
     names, rows = _rows(table, path)
     probability = _probability(table, names, rows, path)
     hours = _row_hours(table, rows, path) or study.time.step
     check_size(len(names), rows.shape[1] * spec.repeat)
     rows = np.tile(rows, spec.repeat)
 
-    used = {name for asset in study.assets for key in asset.spec.series_used().values() for name in key}
-    used |= {name for source in study.series_needed().values() for name in source.reads()}
     columns = [name for name in table if name not in LABELS]
     if twice := sorted(used & set(columns) & set(study.series)):
         raise InputError(f"series.{twice[0]}: is also a column of {path}. Rename one of the two.")
@@ -70,6 +69,15 @@ def table_scenarios(study: Study, spec: Table) -> ScenarioSet:
         design = design.drop_sel(scenario=never)
         notes.append(Note("scenarios", "warning", f"Left out for a probability of 0: {', '.join(never)}."))
     return ScenarioSet(resample(design, study.time.step), notes=notes, files=[path, *inputs.files])
+
+
+def _respelled(table: pd.DataFrame, wanted: set[str]) -> pd.DataFrame:
+    """A column answers to a name in any letter case, unless that leaves a choice."""
+    for name in sorted(wanted - set(table)):
+        alike = [column for column in table if column.casefold() == name.casefold() and column not in wanted]
+        if len(alike) == 1:
+            table = table.rename(columns={alike[0]: name})
+    return table
 
 
 def _numbers(table: pd.DataFrame, column: str, path: Path) -> np.ndarray:
@@ -151,7 +159,7 @@ def _other_series(study: Study, steps: int, hours: float) -> Inputs:
     """The entries of `series` over the table's horizon, which starts where their calendar does."""
     spacing = pd.Timedelta(hours=hours).round("s")
     if all(isinstance(source, ModelledSource) for source in study.series_needed().values()):
-        start = pd.Timestamp(study.time.year or 2019, 1, 1).tz_localize(study.time.timezone)
+        start = pd.Timestamp(study.time.year or 2019, 1, 1).tz_localize(local_zone(study))
         return Inputs(pd.date_range(start.tz_convert("UTC"), periods=steps, freq=spacing))
 
     from wattif.series.load import load_inputs

@@ -1,6 +1,7 @@
 """The whole years in a calendar, and one scenario for each."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ def spacing(index: pd.Index) -> pd.Timedelta:
     return index[1] - index[0] if len(index) > 1 else HOUR
 
 
-def whole_years(index: pd.DatetimeIndex, timezone: str) -> list[Year]:
+def whole_years(index: pd.DatetimeIndex, timezone: tzinfo) -> list[Year]:
     """Calendar years, or years from the first day on (July to June, say) if there are more of those."""
     step, first = spacing(index), index[0]
     new_year = pd.Timestamp(first.year - 1, 1, 1)
@@ -44,7 +45,7 @@ def whole_years(index: pd.DatetimeIndex, timezone: str) -> list[Year]:
     return max(map(years_from, origins), key=len)
 
 
-def year_scenarios(profiles: pd.DataFrame, timezone: str) -> tuple[xr.Dataset, list[Note]]:
+def year_scenarios(profiles: pd.DataFrame, timezone: tzinfo) -> tuple[xr.Dataset, list[Note]]:
     """At the calendar's own resolution."""
     index, step = pd.DatetimeIndex(profiles.index), spacing(profiles.index)
     years, warnings = whole_years(index, timezone), []
