@@ -1,0 +1,22 @@
+# From raw data to a design and a report. config/config.yaml says which studies run.
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "rules/common.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        studies.targets,
+    localrule: True
+
+
+include: "rules/prepare.smk"
+include: "rules/solve.smk"
+include: "rules/analysis.smk"
+include: "rules/tables.smk"
+include: "rules/report.smk"

@@ -1,0 +1,6 @@
+from wattif.workflow.job import running
+
+with running(snakemake):
+    from wattif.workflow.prepare import build
+
+    build(snakemake.params.task)

@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from wattif.workflow.job import running
+
+with running(snakemake):
+    from wattif.report.index import write_index
+
+    write_index(Path(snakemake.output[0]).parent, [Path(report).parent for report in snakemake.input])

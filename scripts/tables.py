@@ -1,0 +1,6 @@
+from wattif.workflow.job import running
+
+with running(snakemake):
+    from wattif.workflow.collect import collect
+
+    collect(snakemake.params.plan)

@@ -1,0 +1,5 @@
+import sys
+
+from wattif.cli import main
+
+sys.exit(main())

@@ -1,0 +1,54 @@
+"""The tables that every study has, one result at a time."""
+
+from dataclasses import asdict
+
+import pandas as pd
+
+from wattif.analysis.result import Result
+from wattif.solve.program import Floats, Program
+from wattif.solve.solution import Progress
+
+SUMMARY = ["status", "objective", "cost", "lower_bound", "gap", "seconds", "peak_memory_mb", "message"]
+CAPACITIES = ["period", "node", "technology", "capacity", "unit"]
+NOTES = ["series", "kind", "text"]
+
+
+def summary(result: Result) -> pd.DataFrame:
+    row = {name: getattr(result.outcome, name) for name in SUMMARY}
+    return pd.DataFrame([row | {"sweep": result.sweep}])
+
+
+def capacities(result: Result) -> pd.DataFrame:
+    """Also of a design that turned out infeasible on the yardstick, to show what fell short."""
+    if result.solved:
+        return capacities_of(result.program, result.values)
+    if result.outcome.status == "infeasible" and result.solution.values is not None:
+        return capacities_of(result.design_program, result.solution.values)
+    return pd.DataFrame(columns=CAPACITIES)
+
+
+def capacities_of(program: Program, values: Floats) -> pd.DataFrame:
+    """All that is in service, for each period and each technology that ever has a size."""
+    chosen = program.columns.where(role="capacity")
+    labels = program.columns.take(chosen)
+    pools = pd.DataFrame({key: labels[key] for key in ("period", "node", "technology", "unit")})
+    # Solvers leave noise such as -1e-12, which would read as a size.
+    pools["capacity"] = values[chosen].round(7).clip(min=0) + 0.0
+    years: list = program.horizon.periods or [None]
+    assets = pools[["node", "technology", "unit"]].drop_duplicates()
+    table = pd.DataFrame({"period": range(len(years))}).merge(assets, how="cross")
+    totals = pools.groupby(list(table), as_index=False, sort=False)["capacity"].sum()
+    table = table.merge(totals, how="left").fillna({"capacity": 0.0})
+    table["period"] = pd.array([years[period] for period in table["period"]], dtype="Int64")
+    return table[CAPACITIES]
+
+
+def convergence(result: Result) -> pd.DataFrame:
+    """The bounds are on the method's own objective."""
+    history = [] if result.outcome.status == "failed" else result.solution.history
+    return pd.DataFrame(history, columns=list(Progress._fields))
+
+
+def data_notes(result: Result) -> pd.DataFrame:
+    made = (result.sources.scenarios / "scenarios.json").exists()
+    return pd.DataFrame([asdict(note) for note in result.scenario_set.notes] if made else [], columns=NOTES)

@@ -1,0 +1,92 @@
+"""Run a study, and load its results, from Python."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from wattif.analysis.csvfile import read_table
+from wattif.errors import InputError, SolveError
+from wattif.study.load import load_study
+from wattif.study.messages import suggest
+from wattif.workflow.engine import default_folder, execute
+from wattif.workflow.studies import as_overrides
+
+if TYPE_CHECKING:
+    import pypsa
+
+__all__ = ["InputError", "Results", "SolveError", "load", "run"]
+
+
+@dataclass(frozen=True)
+class Results:
+    """A results folder. Its files are read when asked for."""
+
+    folder: Path
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        return self.table("summary")
+
+    @property
+    def capacities(self) -> pd.DataFrame:
+        return self.table("capacities")
+
+    @property
+    def tables(self) -> list[str]:
+        return sorted(path.stem for path in (self.folder / "tables").glob("[!.]*.csv"))
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        return dict(json.loads((self.folder / "provenance.json").read_text(encoding="utf-8")))
+
+    def table(self, name: str) -> pd.DataFrame:
+        return read_table(self.folder / "tables" / f"{self._one_of(name, self.tables, 'table')}.csv")
+
+    def network(
+        self, case: str = "base", method: str | None = None, period: int | None = None
+    ) -> "pypsa.Network":
+        """By default that of the case's first method, and of the first period."""
+        import pypsa
+
+        cases = self.provenance["cases"]
+        entry = cases[self._one_of(case, list(cases), "case")]
+        methods = [name for name, files in entry["networks"].items() if files]
+        files = entry["networks"][self._one_of(method or "".join(methods[:1]), methods, "solved method")]
+        years = [str(year) for year in entry["study"]["periods"]]
+        position = 0 if period is None else years.index(self._one_of(str(period), years, "period"))
+        return pypsa.Network(self.folder / files[position])
+
+    def _one_of(self, name: str, known: list[str], kind: str) -> str:
+        if name not in known:
+            raise InputError(f"{self.folder}: has no {kind} `{name}`. {suggest(name, known)}")
+        return name
+
+
+def run(
+    study: str | Path,
+    *,
+    cases: Sequence[str] = (),
+    methods: Sequence[str] = (),
+    overrides: dict[str, Any] | None = None,
+    out: str | Path | None = None,
+    snakemake_args: Sequence[str] = (),
+    quiet: bool = False,
+) -> Results:
+    """As `wattif run`. Raises InputError or SolveError if any job failed; the rest is then in `out`."""
+    cases, methods = ([names] if isinstance(names, str) else names for names in (cases, methods))
+    loaded = load_study(study, cases, as_overrides(overrides or {}), methods)
+    folder = default_folder(loaded) if out is None else Path(out)
+    if failures := execute(loaded, folder, snakemake_args, quiet).failures:
+        error = InputError if any(failure.bad_input for failure in failures) else SolveError
+        raise error("\n".join(failure.message for failure in failures))
+    return load(folder)
+
+
+def load(folder: str | Path) -> Results:
+    if not (Path(folder) / "tables" / "summary.csv").is_file():
+        raise InputError(f"{folder}: has no tables/summary.csv. Name the folder that a run wrote.")
+    return Results(Path(folder).resolve())

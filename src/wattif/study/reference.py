@@ -1,0 +1,106 @@
+"""The study reference and the JSON Schema, both made from the schema. `make docs` writes them."""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+from pydantic_core import to_jsonable_python
+
+from wattif.files import write_text
+from wattif.study.cases import FILE_KEYS
+from wattif.study.schema import Study
+from wattif.study.shape import TAGS, Shape
+from wattif.study.technologies import Placed, Sized
+
+SCHEMA_FILE = "study.schema.json"
+SHARED: dict[type[BaseModel], str] = {
+    Placed: "Keys of every technology",
+    Sized: "Keys of every technology with a size",
+}
+INTRODUCTION = f"""# Study reference
+
+Every key of a study file. `make docs` generates this page and [{SCHEMA_FILE}]({SCHEMA_FILE}) from the schema.
+[Studies](studies.md) explains cases, sweeps and `--set`. A key that is empty or `null` takes its default.
+"""
+
+
+def json_schema() -> str:
+    """What a file may hold, which is a little more than the resolved study that pydantic describes."""
+    schema = Study.model_json_schema()
+    schema["required"].remove("name")
+    for section in (schema, *schema["$defs"].values()):
+        for key, entry in section["properties"].items():
+            entry.pop("title", None)
+            if key not in section.get("required", []) and {"type": "null"} not in entry.get("anyOf", []):
+                notes = {note: entry.pop(note) for note in ("description", "default") if note in entry}
+                section["properties"][key] = {"anyOf": [entry, {"type": "null"}], **notes}
+    mappings = {"type": ["object", "null"], "additionalProperties": {"type": ["object", "null"]}}
+    for key, text in FILE_KEYS.items():
+        kind = {"type": ["array", "null"], "items": {"type": "string"}} if key == "on_request" else mappings
+        schema["properties"][key] = kind | {"description": text}
+    schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | _without_discriminators(schema)
+    return json.dumps(schema, indent=1) + "\n"
+
+
+def _without_discriminators(node: Any) -> Any:
+    """They are OpenAPI's, not JSON Schema's."""
+    if isinstance(node, dict):
+        return {key: _without_discriminators(value) for key, value in node.items() if key != "discriminator"}
+    return [_without_discriminators(item) for item in node] if isinstance(node, list) else node
+
+
+def markdown() -> str:
+    parts = [INTRODUCTION, *_section(Study, "", "##", set())]
+    return "\n".join(parts)
+
+
+def _section(model: type[BaseModel], path: str, level: str, seen: set[type]) -> Iterator[str]:
+    seen.add(model)
+    tag = next((tag for tag in TAGS if tag in model.model_fields), None)
+    choice = f" with `{tag}: {get_args(model.model_fields[tag].annotation)[0]}`" if tag else ""
+    title = SHARED.get(model) or (f"`{path}`{choice}" if path else "Top level")
+    yield f"{level} {title}\n"
+    if model.__doc__:
+        yield " ".join(model.__doc__.split()) + "\n"
+    bases = [base for base in SHARED if issubclass(model, base) and base is not model]
+    fields = {
+        key: info
+        for key, info in model.model_fields.items()
+        if key != tag and not any(key in base.model_fields for base in bases)
+    }
+    rows = [_row(key, info, Shape.of(model).child(key)) for key, info in fields.items()]
+    if model is Study:
+        rows += [
+            f"| `{k}` | {'a list' if k == 'on_request' else 'a mapping'} | | {t} |"
+            for k, t in FILE_KEYS.items()
+        ]
+    if rows:
+        yield "\n".join(["| key | value | default | meaning |", "|---|---|---|---|", *rows, ""])
+    for key in fields:
+        shape, below = Shape.of(model).child(key), f"{path}.{key}".lstrip(".")
+        if shape.holds_sections or (not shape.sections and shape.child(0).sections):
+            shape, below = shape.child(0), below + (".NAME" if shape.holds_sections else "[]")
+        shared = list(SHARED) if key == "technologies" else []
+        for inner in (*shared, *shape.sections):
+            if inner not in seen:
+                yield from _section(inner, below, "###" if path else "##", seen)
+
+
+def _row(key: str, info: FieldInfo, shape: Shape) -> str:
+    default = None if info.is_required() else info.default
+    if isinstance(default, BaseModel):
+        default = {tag: getattr(default, tag) for tag in TAGS if hasattr(default, tag)}
+    shown = json.dumps(to_jsonable_python(default)).replace('"', "")
+    shown = "" if default in (None, {}, [], "") or len(shown) > 40 else f"`{shown}`"
+    required = info.is_required() and key != "name"
+    cells = [f"`{key}`", shape.describe(), "required" if required else shown, info.description or ""]
+    return "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
+
+
+if __name__ == "__main__":
+    write_text(Path(sys.argv[1]) / "reference.md", markdown())
+    write_text(Path(sys.argv[1]) / SCHEMA_FILE, json_schema())

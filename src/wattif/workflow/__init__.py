@@ -1,0 +1,1 @@
+"""Plans the jobs of a study for Snakemake, and does the work of each. Planning imports nothing heavy."""
