@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError
-from wattif.series.clock import as_index, as_seconds, when
+from wattif.series.clock import as_index, from_wall, to_wall, when
 from wattif.series.dates import calendar_days
+from wattif.series.inputs import Notes
 from wattif.series.resample import filled, gap_lengths, step_means
 from wattif.series.stamps import DAY, HOUR, PLAIN_YEAR
-from wattif.series.timing import Notes
 
 MAX_YEARS = 100
 
@@ -120,8 +120,8 @@ def _part_of_a_year(short: list[Extent], year: int | None, step: int) -> Calenda
             f"series: share no time{within}: {spans}. Give a whole year of each, or the same days."
         )
     text = (
-        f"Covers less than a year, so the study uses only the {length / DAY:.3g} days from {when(start)} UTC and "
-        "scales them to a year. Seasons are missing from the result; give a whole year if you can."
+        f"Covers less than a year, so the study uses only the {length / DAY:.3g} days from {when(start)} "
+        "UTC and scales them to a year. Seasons are missing from the result; give a whole year if you can."
     )
     return Calendar(start, start + length, step, zone, [(extent.name, text) for extent in short])
 
@@ -133,8 +133,9 @@ def place(rows: pd.DataFrame, extent: Extent, calendar: Calendar, notes: Notes) 
         (n for n in lengths.index[lengths > 0.01] if n >= 60 and calendar.step % n == 0),
         default=calendar.step,
     )
-    first = rows.index[0] - (rows.index[0] - calendar.start) % fine
-    edges = np.arange(first, rows.index[-1] + rows["seconds"].iloc[-1] + fine, fine)
+    first, last = min(rows.index[0], extent.start), max(rows.index[-1] + rows["seconds"].iloc[-1], extent.end)
+    first -= (first - calendar.start) % fine
+    edges = np.arange(first, last + fine, fine)
     if len(edges) > 20_000_000:
         raise InputError(
             f"runs from {when(first)} to {when(edges[-1])}, too long for its step. Check those dates."
@@ -153,8 +154,8 @@ def place(rows: pd.DataFrame, extent: Extent, calendar: Calendar, notes: Notes) 
             else gap_lengths(values)[bad] * fine / HOUR
         )
         raise InputError(
-            f"has no values for {hours:g} hours at {when(source[bad])} UTC, and gaps of over {extent.max_gap:g} "
-            "hours are not filled. Complete the file, or raise `max_gap` on the series."
+            f"has no values for {hours:g} hours at {when(source[bad])} UTC, and gaps of over "
+            f"{extent.max_gap:g} hours are not filled. Complete the file, or raise `max_gap` on the series."
         )
     if len(gaps := np.unique(at[np.isnan(known[at])])):
         count, hours = 1 + int((np.diff(gaps) > 1).sum()), len(gaps) * fine / HOUR
@@ -181,9 +182,9 @@ def _source_times(target: np.ndarray, extent: Extent, calendar: Calendar, notes:
     if extent.typical:
         base = year_of(extent.start + DAY)
         notes.append(("source", "A typical year, placed by date on each year of the study."))
-        return _from_wall(_same_date(_to_wall(target, extent.zone), base), extent.zone)
+        return from_wall(_same_date(to_wall(target, extent.zone), base), extent.zone)
     source = target.copy()
-    years = _to_wall(target, calendar.zone).astype("datetime64[s]").astype("datetime64[Y]").astype(int) + 1970
+    years = to_wall(target, calendar.zone).astype("datetime64[s]").astype("datetime64[Y]").astype(int) + 1970
     own = extent.whole_years
     weekly = not extent.weather or bool(calendar.by_weekday & set(own))
     moves: dict[int, list[int]] = {}
@@ -194,9 +195,9 @@ def _source_times(target: np.ndarray, extent: Extent, calendar: Calendar, notes:
             continue
         nearest_first = sorted(own, key=lambda other: abs(other - year)) if years[0] == years[-1] else own
         other = nearest_first[count % len(own)] if own else year_of((extent.start + extent.end) / 2)
-        wall = _to_wall(target[part], extent.zone)
+        wall = to_wall(target[part], extent.zone)
         weeks = round((date(other, 1, 1) - date(year, 1, 1)).days / 7)
-        source[part] = _from_wall(wall + weeks * 7 * DAY if weekly else _same_date(wall, other), extent.zone)
+        source[part] = from_wall(wall + weeks * 7 * DAY if weekly else _same_date(wall, other), extent.zone)
         moves.setdefault(other, []).append(year)
     for other, targets in moves.items():
         how = "moved by up to three days so that weekdays match" if weekly else "placed by date"
@@ -209,7 +210,7 @@ def _source_times(target: np.ndarray, extent: Extent, calendar: Calendar, notes:
     early, late = np.maximum(extent.start - source, 0), np.maximum(source - extent.end + 1, 0)
     shift = (-(-early // jump) + (-late // jump)) * jump
     outside = shift != 0
-    source[outside] = _from_wall(_to_wall(source[outside], extent.zone) + shift[outside], extent.zone)
+    source[outside] = from_wall(to_wall(source[outside], extent.zone) + shift[outside], extent.zone)
     if outside.any() and (rolling or not moves):
         hours = outside.mean() * (calendar.end - calendar.start) / HOUR
         notes.append(
@@ -219,17 +220,6 @@ def _source_times(target: np.ndarray, extent: Extent, calendar: Calendar, notes:
             )
         )
     return source.clip(extent.start, extent.end - 1)
-
-
-def _to_wall(times: np.ndarray, zone: tzinfo) -> np.ndarray:
-    return as_seconds(as_index(times).tz_localize("UTC").tz_convert(zone))
-
-
-def _from_wall(wall: np.ndarray, zone: tzinfo) -> np.ndarray:
-    local = as_index(wall).tz_localize(
-        zone, ambiguous=np.ones(len(wall), bool), nonexistent=pd.Timedelta(hours=1)
-    )
-    return as_seconds(local.tz_convert("UTC"))
 
 
 def _same_date(wall: np.ndarray, year: int) -> np.ndarray:

@@ -11,6 +11,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 
 
 @dataclass
@@ -104,7 +106,8 @@ def decode(data: bytes, encoding: str | None) -> str:
     except UnicodeError:
         if marked or encoding:
             raise InputError(f"is not {marked or encoding} throughout. Save it again as UTF-8.") from None
-        text = data.decode("cp1252", errors="replace")
+        # Byte by byte, since a file that was edited on two systems may have both encodings.
+        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("is not text, nor xlsx, Parquet or NetCDF. Save it as CSV.")
@@ -152,9 +155,7 @@ def _is_one_column(lines: list[str], sample: list[str]) -> bool:
     if not all(re.fullmatch(r"-?\d+[, ][\d.]+", cell) for cell in numbers):
         return True
     firsts = [int(re.split("[, ]", cell)[0]) for cell in numbers]
-    counts = len(firsts) > 2 and sum(b > a for a, b in zip(firsts, firsts[1:], strict=False)) > 0.9 * len(
-        firsts[1:]
-    )
+    counts = all(b == a + 1 or (a - b == 23 and b < 2) for a, b in pairwise(firsts))
     header = next((line for line in reversed(lines[:50]) if re.search("[a-df-z]", line, re.IGNORECASE)), "")
     return not counts and not re.search(r",[^ ]", header)
 

@@ -15,18 +15,18 @@ def weather_doubts(
     if quantity.startswith("wind_speed"):
         height = float(quantity.removeprefix("wind_speed").strip("_m") or 100)
         if (
-            values.mean() > 10 * (height / 10) ** 0.12
-            and rows["seconds"].sum() > 14 * DAY
-            or values.max() > 75
-        ):
+            values.mean() > 10 * (height / 10) ** 0.12 and rows["seconds"].sum() > 14 * DAY
+        ) or values.max() > 75:
             return [
-                f"Wind averages {values.mean():.1f} m/s and reaches {values.max():.0f}. Is it in km/h? Set `unit`."
+                f"Wind averages {values.mean():.1f} m/s and reaches {values.max():.0f}. Is it in km/h? "
+                "Set `unit`."
             ]
         if values.min() < 0:
             return [f"Wind speed falls to {values.min():g} m/s. Is it one component of the wind?"]
     elif quantity == "temp_air" and (values.max() > 60 or values.min() < -90):
         return [
-            f"Air temperature spans {values.min():g} to {values.max():g} C. Is it in F, K or tenths? Set `unit`."
+            f"Air temperature spans {values.min():g} to {values.max():g} C. Is it in F, "
+            "K or tenths? Set `unit`."
         ]
     elif quantity == "pressure" and not 45_000 < values.median() < 110_000:
         return [f"Air pressure is about {values.median():g} Pa. Is it in hPa? Set `unit`."]
@@ -60,7 +60,8 @@ def _sun_doubts(rows: pd.DataFrame, latitude: float, longitude: float, level: bo
     # Clouds move the centre of a month's irradiance by some minutes; a wrong clock moves it by an hour.
     if level and abs(late) > 0.7 and seconds.sum() > 28 * DAY:
         return [
-            f"Irradiance is centred {abs(late):.1f} hours {'after' if late > 0 else 'before'} solar noon. {remedy}"
+            f"Irradiance is centred {abs(late):.1f} hours {'after' if late > 0 else 'before'} "
+            f"solar noon. {remedy}"
         ]
     return []
 
@@ -79,7 +80,8 @@ def load_doubts(values: pd.Series, watts: float, largest_supply: float | None) -
         return [f"The load averages {mean * watts:.3g} W. {remedy}"]
     if largest_supply and mean > 100 * largest_supply:
         return [
-            f"The load averages {mean / largest_supply:,.0f} times the largest size or limit in the study. {remedy}"
+            f"The load averages {mean / largest_supply:,.0f} times the largest size or limit in "
+            f"the study. {remedy}"
         ]
     return meter_doubts(values)
 
@@ -87,15 +89,15 @@ def load_doubts(values: pd.Series, watts: float, largest_supply: float | None) -
 def price_doubts(values: pd.Series, watts: float, currency: str) -> list[str]:
     per_mwh = values.abs().mean() * 1e6 / watts
     if 0 < per_mwh < 1 or (per_mwh > 3000 and currency in ("EUR", "USD", "GBP", "CHF")):
-        return [
-            f"The price averages {per_mwh:,.4g} {currency}/MWh. Is its unit right? Set `unit`, such as EUR/kWh."
-        ]
+        shown = f"{per_mwh:.2g}" if per_mwh < 1 else f"{per_mwh:,.0f}"
+        return [f"The price averages {shown} {currency}/MWh. Is its unit right? Set `unit`, such as EUR/kWh."]
     return []
 
 
 def share_doubts(values: pd.Series) -> list[str]:
     if values.mean() > 1 or values.max() > 5:
         return [
-            f"An availability is a share of size, but this reaches {values.max():g}. Set `unit: '%'` or `scale`."
+            f"An availability is a share of size, but this reaches {values.max():g}. Set `unit: "
+            "'%'` or `scale`."
         ]
     return []

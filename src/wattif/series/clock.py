@@ -38,6 +38,17 @@ def as_seconds(index: pd.DatetimeIndex) -> np.ndarray:
     return index.tz_localize(None).to_numpy("datetime64[s]").astype(np.int64)
 
 
+def to_wall(times: np.ndarray, zone: tzinfo) -> np.ndarray:
+    return as_seconds(as_index(times).tz_localize("UTC").tz_convert(zone))
+
+
+def from_wall(wall: np.ndarray, zone: tzinfo) -> np.ndarray:
+    local = as_index(wall).tz_localize(
+        zone, ambiguous=np.ones(len(wall), bool), nonexistent=pd.Timedelta(hours=1)
+    )
+    return as_seconds(local.tz_convert("UTC"))
+
+
 def usual_step(times: np.ndarray) -> int:
     """The most frequent distance between rows, with a logger's jitter of seconds rounded away."""
     steps = np.diff(np.unique(times))
@@ -159,7 +170,9 @@ def durations(utc: np.ndarray, stated: np.ndarray | None, instants: bool) -> np.
     if stated is not None:
         regular |= stated[first] == to_next
     length = pd.Series(np.where(regular, to_next, np.nan)).ffill().bfill().fillna(step).to_numpy(int)
-    if stated is not None and (last := stated[first][-1]) in to_next[regular]:
+    if 28 * DAY <= step <= 31 * DAY:  # no row follows the last month to show its length
+        length = np.append(length[:-1], as_index(times[-1:] + DAY).days_in_month * DAY)
+    elif stated is not None and (last := stated[first][-1]) in to_next[regular]:
         length = np.append(length[:-1], last)
     return np.minimum(np.minimum(length, to_next), HOUR if instants else 10**10)[which]
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from wattif.errors import InputError
 from wattif.series.clock import when
+from wattif.series.inputs import Notes
 from wattif.series.providers import TABLE, Provider
-from wattif.series.timing import Notes
 from wattif.series.units import Unit
 
 # Columns that number or flag the rows, and so are never what a series without `column` means.
@@ -100,9 +100,9 @@ def joined(pieces: list[Column], duplicates: str | None) -> Column:
         if len(clashes) and not duplicates:
             clash = twice.loc[[clashes[0]]]
             raise InputError(
-                f"rows {' and '.join(map(str, clash['row'][:3]))} give `{pieces[0].name}` different values for "
-                f"{when(clashes[0])} UTC ({len(clashes)} such times in all). If the clock is the cause, set "
-                "`timezone`; else set `duplicates` to first, last or mean."
+                f"rows {' and '.join(map(str, clash['row'][:3]))} give `{pieces[0].name}` different values "
+                f"for {when(clashes[0])} UTC ({len(clashes)} such times in all). If the clock is the cause, "
+                "set `timezone`; else set `duplicates` to first, last or mean."
             )
         if len(clashes):
             notes.append(

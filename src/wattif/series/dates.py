@@ -42,7 +42,7 @@ def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> tuple
 
 
 def read_dates(cells: pa.Array, rows: np.ndarray, order: str | None, usual: str | None) -> np.ndarray:
-    """Days since 1970. The order of day and month is the one in which all dates exist and follow each other."""
+    """Days since 1970, with day and month in the order in which all dates exist and follow each other."""
     texts, which = distinct(cells)
     fields = [_fields(text) for text in texts]
     readings = {name: _read(fields, name) for name in ([order] if order else ["dmy", "mdy", "ymd"])}
@@ -82,8 +82,8 @@ def _refuse_swapped(days: np.ndarray, texts: list[str], rows: np.ndarray) -> Non
     if by_a_month.sum() >= 10 and (steps == 1).sum() >= 10 and (steps < 0).any():
         at = int(by_a_month.argmax()) + 1
         raise InputError(
-            f"row {rows[at]}: `{texts[at]}` follows `{texts[at - 1]}`, so a spreadsheet seems to have swapped "
-            "day and month in part of the file. Use the file as it was downloaded."
+            f"row {rows[at]}: `{texts[at]}` follows `{texts[at - 1]}`, so a spreadsheet seems to have "
+            "swapped day and month in part of the file. Use the file as it was downloaded."
         )
 
 

@@ -22,9 +22,11 @@ def read_grid(path: Path, encoding: str | None = None, sheet: str | None = None)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("is an Excel 97 workbook, or has a password. Save it as plain .xlsx or CSV.")
     text = cells.decode(data, encoding)
+    if text.startswith("```"):  # pasted with its code fence
+        text = re.sub(r"(?m)^```\w*\r?$", "", text)
     if not text.strip():
         raise InputError("is empty. Save or download it again.")
-    if re.match(r'\s*(\{\s*["}]|\[\s*[-\d\[\]{"])', text):
+    if re.match(r'\s*(//.*\s+)?(\{\s*["}]|\[\s*[-\d\[\]{"])', text):
         return _json(text)
     if "IntervalReading" in text and text.lstrip().startswith("<"):
         return _green_button(text)

@@ -5,10 +5,10 @@ import json
 import logging
 import os
 import re
-import time
 from collections.abc import Iterator
 from http.client import HTTPException
 from pathlib import Path
+from time import sleep
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
@@ -131,7 +131,7 @@ def _get(download: Download) -> bytes:
         if wait is None:
             break
         log.info("%s: %s. Trying again in %g s.", download.name, cause, max(wait, asked))
-        time.sleep(max(wait, asked))
+        sleep(max(wait, asked))
     raise _failure(download, cause)
 
 

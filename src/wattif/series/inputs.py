@@ -6,13 +6,16 @@ from typing import Literal
 
 import pandas as pd
 
+Kind = Literal["source", "modelled", "repair", "warning"]
+Notes = list[tuple[Kind, str]]
+
 
 @dataclass(frozen=True)
 class Note:
     """Something that the user is told about a series."""
 
     series: str
-    kind: Literal["source", "modelled", "repair", "warning"]
+    kind: Kind
     text: str
 
 

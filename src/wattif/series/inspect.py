@@ -9,10 +9,10 @@ import pandas as pd
 from wattif.series import checks
 from wattif.series.clock import when
 from wattif.series.columns import Table
+from wattif.series.inputs import Notes
 from wattif.series.locate import locate
 from wattif.series.reader import read_table
 from wattif.series.stamps import DAY, HOUR
-from wattif.series.timing import Notes
 from wattif.series.weather import quantities
 from wattif.study.series import File
 
@@ -74,7 +74,8 @@ def _summary(name: str, table: Table, notes: Notes) -> str:
     }
     if (gaps > 60).any():
         facts["Gaps"] = (
-            f"{(gaps > 60).sum():,}; the longest is {_length(int(gaps.max()))} from {when(ends[gaps.argmax()])} UTC"
+            f"{(gaps > 60).sum():,}; the longest is {_length(int(gaps.max()))} from "
+            f"{when(ends[gaps.argmax()])} UTC"
         )
     if "latitude" in table.site and "longitude" in table.site:
         facts["Place"] = f"latitude {table.site['latitude']:g}, longitude {table.site['longitude']:g}"

@@ -49,8 +49,11 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
     """Data rows are those with a date, or else a number, in the first column that mostly has one."""
     check_cells(len(grid.rows) * max(map(len, grid.rows), default=0))
     columns = [tidy(cells) for cells in zip_longest(*grid.rows, fillvalue="")]
-    columns = [cells for cells in columns if not matches(cells, "").all()]
     filled = np.array([~matches(cells, "") for cells in columns])
+    if not filled.any():
+        raise InputError("is empty. Save or download it again.")
+    left, right = np.flatnonzero(filled.any(axis=1))[[0, -1]]
+    columns, filled = columns[left : right + 1], filled[left : right + 1]
     key, dated, is_data = _key_column(columns, timed)
     comment = matches(columns[0], r"#[^nvdr].*|#|//.*")
     is_data &= ~comment | (key == 0)
@@ -62,7 +65,7 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
     headers: dict[tuple[str, ...], tuple[list[str], list[str]]] = {(): ([], [])}
     current: tuple[str, ...] = ()
     strays: list[int] = []
-    for above, run in _runs(is_data, filled.any(axis=0)):
+    for above, run in _runs(is_data, np.asarray(filled.any(axis=0))):
         used = np.flatnonzero(filled[:, run].mean(axis=1) >= 0.5) if len(run) else np.array([], int)
         texts = [row(number) for number in above[-4:]]
         names, units, count = _header(texts, used, key, not groups) if len(run) else ([], [], 0)
@@ -79,33 +82,40 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
     left_out = []
     for number in (number for number in strays if number > first - 3):
         cells = row(number)
-        has_numbers = any(_NUMBER.fullmatch(cell) for cell in cells)
+        has_numbers = _has_numbers(cells)
         aside = any(TOTAL.match(cell) for cell in cells) or (
             comment[number] and (dated or key > 0 or len(columns) > 1)
         )
+        if number < first and len(columns) > 1 and set(cells) <= {"", "-"}:
+            continue  # a row of units without any
         if not dated and not aside and _is_empty_data(cells, first < number < last, comment[number]):
             runs[main] = np.append(runs[main], number)
         elif has_numbers and (aside or number > last):
             left_out.append(number + 1)
         elif has_numbers and dated:
             raise InputError(
-                f"row {number + 1} has values, but `{cells[key][:60]}` is not a date. Correct or delete the row."
+                f"row {number + 1} has values, but `{cells[key][:60]}` is not a date. "
+                "Correct or delete the row."
             )
     runs[main] = np.sort(runs[main])
-    if len(columns) == 1 and len(runs[main]) % 24 and (last - first + 1) % 24 == 0:
-        runs[main] = np.arange(first, last + 1)  # its blank lines are missing values
+    if len(columns) == 1 and len(runs[main]) % 24:  # its blank lines may be missing values
+        below_head = max(np.flatnonzero(filled[0, : runs[main][0]]), default=-1) + 1
+        spans = (np.arange(top, runs[main][-1] + 1) for top in (runs[main][0], below_head))
+        runs[main] = next((span for span in spans if len(span) % 24 == 0), runs[main])
     blocks = []
     for header, numbers in runs.items():
         alike = sum(map(bool, header)) == sum(map(bool, main)) and len(numbers) * 10 > len(runs[main])
         if header == main or (dated and (alike or numbers[0] > first)):
-            numbers = np.array(
-                [n for n in numbers[:-1]] + [n for n in numbers[-1:] if not _is_total(row(n), key)], int
-            )
+            numbers = numbers[:-1] if _is_total(row(numbers[-1]), key) else numbers
             blocks.append(_block(columns, numbers, *headers[header], grid.units))
         elif numbers[0] > first:
             raise InputError(f"a second table starts at row {numbers[0] + 1}. Keep one table in a file.")
     head = [tidy(cells).to_pylist() for cells in grid.rows[: min(first, 200)]]
     return Layout(blocks, head, left_out)
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return any(_NUMBER.fullmatch(cell) for cell in cells)
 
 
 def _key_column(columns: list[pa.Array], timed: bool) -> tuple[int, bool, np.ndarray]:
@@ -153,6 +163,12 @@ def _header(
     found = [i for i, cells in enumerate(above) if names_columns(cells)]
     if len(found) > 1 and above[found[-1]][0].startswith("#") and not above[found[-2]][0].startswith("#"):
         found.pop()
+    while (
+        len(found) > 1
+        and re.fullmatch(MISSING, above[found[-1]][key].lower())
+        and _has_numbers(above[found[-1]])
+    ):
+        found.pop()  # a row of values without its date
     if not found:
         return [], [], 0
     lower, below = above[found[-1]], len(above) - found[-1] - 1
@@ -169,7 +185,7 @@ def _is_empty_data(cells: list[str], inside: bool, comment: bool) -> bool:
     """Whether a row without its key number is still a row of an undated table, whose place counts."""
     if all(re.fullmatch(MISSING, cell.lower()) for cell in cells):
         return not comment and not re.fullmatch(r"-{3,}", cells[0])
-    return inside and not comment or sum(map(bool, cells)) == len(cells) > 2
+    return (inside and not comment) or sum(map(bool, cells)) == len(cells) > 2
 
 
 def _is_total(cells: list[str], key: int) -> bool:

@@ -8,10 +8,9 @@ from wattif.errors import InputError
 from wattif.series import checks
 from wattif.series.calendar import Calendar, choose_calendar, place
 from wattif.series.clock import as_index
-from wattif.series.inputs import Inputs, Note, Weather
+from wattif.series.inputs import Inputs, Note, Notes, Weather
 from wattif.series.sources import Reading, Shelf, read_source, uses
 from wattif.series.table import blaming
-from wattif.series.timing import Notes
 from wattif.series.weather import IRRADIANCE, completed
 from wattif.series.zones import parse_zone
 from wattif.study.schema import Study
@@ -52,7 +51,7 @@ def load_inputs(study: Study) -> Inputs:
                 _add(name, readings[name], used[name], study, calendar, inputs)
             elif isinstance(source, CombinedWeather):
                 inputs.weather[name] = _combined(source, calendar, inputs, notes)
-        inputs.notes += [Note(name, kind, text) for kind, text in dict.fromkeys(notes)]  # type: ignore[arg-type]
+        inputs.notes += [Note(name, kind, text) for kind, text in dict.fromkeys(notes)]
     return inputs
 
 
@@ -62,8 +61,9 @@ def _refuse_unknown_clocks(readings: dict[str, Reading]) -> None:
     known = [name for name in readings if name not in unknown]
     if unknown and known:
         raise InputError(
-            f"series.{unknown[0]}: {readings[unknown[0]].label}: names no time zone, so it cannot be lined up with "
-            f"`{known[0]}`. Set `timezone` on the series, or `time.timezone`: Europe/Berlin, UTC or UTC+1, say."
+            f"series.{unknown[0]}: {readings[unknown[0]].label}: names no time zone, so it cannot be "
+            f"lined up with `{known[0]}`. Set `timezone` on the series, or `time.timezone`: "
+            "Europe/Berlin, UTC or UTC+1, say."
         )
 
 

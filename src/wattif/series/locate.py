@@ -13,7 +13,7 @@ TMY3_FILES = {"greensboro": "723170TYA.CSV", "sand_point": "703165TY.csv"}
 
 
 def locate(name: str) -> Path:
-    """`wattif:NAME` ships with the package, `data:NAME` is in WATTIF_DATA or downloaded, the rest are paths."""
+    """`wattif:NAME` ships with the package, and `data:NAME` is in WATTIF_DATA or downloaded."""
     if name.startswith("data:"):
         name = name.removeprefix("data:")
         if download := pinned(name):

@@ -19,7 +19,10 @@ _WITH_MARK = {
     for mark, group in (".,", ",.")
 }
 _USUAL = {",": ".", " ": ".", "": ".", "|": ".", ";": ","}  # separator: decimal mark
-_DRESSED = rf"(?P<before>[-(]?) ?[$€£]? ?(?P<number>{NUMBER})(?P<after>[-)]?) ?(?:[$€£]|kr)?(?P<unit>[a-z%°€$][\w/²°]*)?"
+_DRESSED = (
+    rf"(?P<before>[-(]?) ?[$€£]? ?(?P<number>{NUMBER})(?P<after>[-)]?) ?"
+    r"(?:[$€£]|kr)?(?P<unit>[a-z%°€$][\w/²°]*)?"
+)
 
 
 @dataclass
@@ -61,8 +64,8 @@ def read_numbers(
         if either.any() and len(marks) != 1:
             at = int(either.argmax())
             raise InputError(
-                f"row {block.rows[at]}, column `{name}`: `{cells[at]}` may have a decimal mark or a thousands "
-                'separator. Set `decimal` to "." or "," on the series.'
+                f"row {block.rows[at]}, column `{name}`: `{cells[at]}` may have a decimal mark or a "
+                'thousands separator. Set `decimal` to "." or "," on the series.'
             )
         values = np.full(len(cells), np.nan)
         for mark in sorted(".,", key=lambda mark: mark in marks):  # the chosen mark has the last word

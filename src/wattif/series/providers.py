@@ -1,12 +1,10 @@
 """What the general reader cannot see in a file: each provider's clock, names and known faults."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from wattif.series.services import CREDITS
-from wattif.series.spelling import NUMBER
 
-_N = r"[-+]?\d+(?:[.,]\d+)?"
+DECIMAL = r"[-+]?\d+(?:[.,]\d+)?"
 
 
 @dataclass(frozen=True)
@@ -31,8 +29,8 @@ class Provider:
     """Single stamps are known to be wrong, while the order of the rows is right."""
     date_order: str | None = None
     decimal: str | None = None
-    names: tuple[str, ...] = ()
-    """The columns of a format without a header."""
+    standard: str = ""
+    """`epw` or `tmy3`, whose header pvlib reads."""
     missing: dict[str, float] = field(default_factory=dict)
     """By column pattern, the number that stands for no value."""
     quantities: dict[str, tuple[str, str]] = field(default_factory=dict)
@@ -46,43 +44,42 @@ COMMON_NAMES = {
     r"dhi|diffuse horizontal irradiance": ("dhi", "W/m2"),
     r"poa_global": ("poa_global", "W/m2"),
     r"temp_air|(?:air[ _])?temperature|temp|dry-bulb": ("temp_air", "C"),
-    r"pressure": ("pressure", "Pa"),
+    r"(?:atmospheric_)?pressure": ("pressure", "Pa"),
     r"wind[ _]?speed|wspd": ("wind_speed_10m", "m/s"),
     r"wind[ _]?speed[ _](?:at )?(\d+) ?m": ("wind_speed_{}m", "m/s"),
 }
-_EPW = {
-    "site": rf"^location\t(?:[^\t\n]*\t)+?(?P<latitude>{_N})\t(?P<longitude>{_N})\t(?P<offset>{_N})\t(?P<altitude>{_N})\t*$",
-    "ends": True,
-    "typical": True,
-    "decimal": ".",
-    "names": tuple(
-        "year month day hour minute flags temp_air temp_dew relative_humidity pressure etr etrn ghi_infrared ghi "
-        "dni dhi global_illuminance direct_illuminance diffuse_illuminance zenith_luminance wind_direction "
-        "wind_speed total_sky_cover opaque_sky_cover visibility ceiling_height weather_observation weather_codes "
-        "precipitable_water aerosol_optical_depth snow_depth days_since_snowfall albedo precipitation_depth "
-        "precipitation_hours".split()
-    ),
-    "missing": {
+_EPW = Provider(
+    "EPW",
+    r"(?s)^location\t.*^data periods",
+    ends=True,
+    typical=True,
+    decimal=".",
+    standard="epw",
+    missing={
         r"temp_\w+": 99.9,
-        r"relative_humidity|wind_\w+|precipitable_water|snow_depth|albedo|precipitation_depth": 999,
+        r"relative_humidity|wind_\w+|precipitable_water|snow_depth|albedo|liquid_precipitation_depth": 999,
         r"etrn?|ghi\w*|dni|dhi|zenith_luminance|visibility": 9999,
-        r"pressure|\w+_illuminance": 999999,
-        r"\w+_sky_cover|days_since_snowfall|precipitation_hours": 99,
+        r"atmospheric_pressure|\w+_illum": 999999,
+        r"\w+_sky_cover|days_since_last_snowfall|liquid_precipitation_quantity": 99,
     },
-}
+)
 _MODEL = r"(?:_(?!instant|m(?:ax|in|ean)|sum|previous)[a-z]\w+)?"  # Open-Meteo appends the model's name
 
 PROVIDERS = (
     # Its header names the site's zone, but its rows are those of PVGIS's CSV, in UTC.
-    Provider(
-        "PVGIS EPW", r"(?s)^location\t.*(ecmwf/era\t|irradiance time offset)", CREDITS["pvgis"], "UTC", **_EPW
-    ),  # type: ignore[arg-type]
-    Provider("EPW", r"(?s)^location\t.*^data periods", **_EPW),  # type: ignore[arg-type]
+    replace(
+        _EPW,
+        name="PVGIS EPW",
+        marks=r"(?s)^location\t.*(ecmwf/era\t|irradiance time offset)",
+        credit=CREDITS["pvgis"],
+        zone="UTC",
+    ),
+    _EPW,
     Provider(
         "TMY3",
         r"date \(mm/dd/yyyy\)\ttime \(hh:mm\)",
         "TMY3, National Renewable Energy Laboratory.",
-        site=rf"^\d+\t.*?\t(?P<offset>{_N})\t(?P<latitude>{_N})\t(?P<longitude>{_N})\t(?P<altitude>{_N})",
+        standard="tmy3",
         ends=True,
         typical=True,
         date_order="mdy",
@@ -111,9 +108,9 @@ PROVIDERS = (
     ),
     Provider(
         "NSRDB",
-        r"^source\tlocation id",
+        r"\blocation id\t.*\btime zone\b",
         "NSRDB, National Renewable Energy Laboratory.",
-        site=rf"^time zone: (?P<offset>{_N})",
+        site=rf"^time zone: (?P<offset>{DECIMAL})",
         instants=True,
         typical=True,
         quantities={"pressure": ("pressure", "mbar")},
@@ -122,7 +119,7 @@ PROVIDERS = (
         "NASA POWER",
         r"nasa/power|allsky_sfc_sw_dwn",
         "NASA Langley Research Center, POWER project.",
-        site=rf"= (?P<altitude>{_N}) meters",
+        site=rf"= (?P<altitude>{DECIMAL}) meters",
         missing={".*": -999},
         quantities={
             "allsky_sfc_sw_dwn": ("ghi", "Wh/m2"),
@@ -138,7 +135,7 @@ PROVIDERS = (
         r"utc_offset_seconds|\ttemperature_2m|\tshortwave_radiation",
         CREDITS["open_meteo"],
         # One offset holds for all rows, whatever zone the file names.
-        site=rf"^utc_offset_seconds: (?P<offset_seconds>{_N})",
+        site=rf"^utc.offset.seconds: (?P<offset_seconds>{DECIMAL})",
         instants=True,
         preceding=r"(?!.*instant).*(_radiation|_irradiance).*",
         quantities={
@@ -184,13 +181,13 @@ PROVIDERS = (
                 "fd_lberg|ds_10": ("dhi", "J/cm2"),
             },
         )
-        for marks, sums in ((r"mess_datum\t.*(fg_lberg|gs_10)", True), (r"stations_id\tmess_datum", False))
+        for marks, sums in ((r"mess_datum\t.*(fg_lberg|gs_10)", True), (r"mess[_ ]datum", False))
     ),
     Provider(
         "SMHI",
         r"datum\ttid \(utc\)",
         "SMHI open data (CC BY 4.0).",
-        site=rf"över havet\): (?P<altitude>{_N})",
+        site=rf"över havet\): (?P<altitude>{DECIMAL})",
         instants=True,
         quantities={
             "lufttemperatur": ("temp_air", "C"),
@@ -233,14 +230,14 @@ PROVIDERS = (
     ),
     Provider(
         "SMARD",
-        r"^datum von\tdatum bis|^datum\t(anfang|uhrzeit)\t.*\[(€/)?mwh\]",
+        r"datum von\tdatum bis|^datum\t(anfang|uhrzeit)\t.*mwh\]|mwh\] (originalaufl|berechnete aufl)",
         "Bundesnetzagentur | SMARD.de (CC BY 4.0).",
         "Europe/Berlin",
         decimal=",",
     ),
     Provider(
         "SMARD",
-        r"^(start date\tend date|date\tstart\tend)\t.*resolutions",
+        r"mwh\] (original|calculated) resolutions",
         "Bundesnetzagentur | SMARD.de (CC BY 4.0).",
         "Europe/Berlin",
         decimal=".",
@@ -254,7 +251,7 @@ PROVIDERS = (
     Provider("Energy-Charts", r"(?s)license_info.*unix_seconds", CREDITS["energy_charts"]),
     Provider(
         "Nord Pool",
-        r"(?s)data was last updated.*\thours\t|^\thours\t(sys|cet/cest)",
+        r"(?s)data was last updated.*\bhours\t|^\thours\t(sys|cet/cest)",
         "Nord Pool.",
         "Europe/Oslo",
         row_order=True,
@@ -283,53 +280,3 @@ PROVIDERS = (
     Provider("Green Button", r"^green button xml"),
 )
 TABLE = Provider("table", "")
-_LABELLED = (
-    rf"\b(?:latitude?|lat)\b[^\d\n+-]{{0,25}}(?P<latitude>{_N})",
-    rf"\b(?:longitude?|lon)\b[^\d\n+-]{{0,25}}(?P<longitude>{_N})",
-    rf"^(?:elevation|altitude)(?: \(m\))?:\s*(?P<altitude>{_N})",
-    rf"^slope:\s*(?P<tilt>{_N})",
-    rf"irradiance.time.offset[^\d\n+-]*(?P<sample_hours>{_N})",
-    rf"(?:\(kwp\):|peak_power:|\bcapacity\W+)\s*(?P<capacity_kw>{_N})",
-    rf'\bheight"\W+(?P<height>{_N})',
-)
-
-
-def head_text(head: list[list[str]], facts: str) -> str:
-    """The head of a file as lower-cased lines, to which labels above their values add `label: value`."""
-    lines = [facts, *("\t".join(cells).rstrip("\t") for cells in head if any(cells))]
-    filled = [cells for cells in head if any(cells)]
-    for labels, values in zip(filled, filled[1:], strict=False):
-        if not any(re.fullmatch(NUMBER, label) for label in labels):
-            pairs = zip(labels, values, strict=False)
-            lines += [f"{label}: {value}" for label, value in pairs if re.fullmatch(NUMBER, value)]
-    return "\n".join(line[:20_000] for line in lines).lower()
-
-
-def recognise(head: str) -> Provider:
-    return next((provider for provider in PROVIDERS if re.search(provider.marks, head, re.MULTILINE)), TABLE)
-
-
-def read_site(head: str, provider: Provider) -> dict[str, float]:
-    """The numbers in a file's head that matter: where it is, and what plant and clock it is for."""
-    site: dict[str, float] = {}
-    for pattern in (*_LABELLED, provider.site):
-        found = re.search(pattern, head, re.MULTILINE)
-        for key, text in found.groupdict().items() if found else ():
-            degrees, *minutes = re.findall(_N, text)
-            site[key] = float(degrees.replace(",", ".")) + sum(map(float, minutes)) / 60
-    if "offset" in site and provider.zone is None:
-        site["offset_seconds"] = site["offset"] * 3600
-    if provider.name == "NASA POWER" and (clock := re.search(r" in (utc|lst)", head)):
-        # Its local solar time is that of the 15-degree band in which the site lies.
-        site["offset_seconds"] = 0 if clock[1] == "utc" else round(site.get("longitude", 0) / 15) * 3600
-    return site
-
-
-def quantity_of(name: str, provider: Provider, height: float) -> tuple[str | None, str]:
-    """What a column measures, and in which unit unless the file says otherwise."""
-    plain = re.sub(r" ?[(\[][^()\[\]]*[)\]]$", "", name.lower())
-    for pattern, (quantity, unit) in (*provider.quantities.items(), *COMMON_NAMES.items()):
-        if found := re.fullmatch(pattern, name.lower()) or re.fullmatch(pattern, plain):
-            level = found[1] if "{}" in quantity and found.groups() else f"{height:g}"
-            return quantity.format(level) or None, unit
-    return None, ""

@@ -1,7 +1,6 @@
 """The one reader for every file of timed values."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +10,17 @@ from wattif.errors import InputError
 from wattif.series.cells import Grid
 from wattif.series.columns import Column, Table, joined
 from wattif.series.documents import read_grid
+from wattif.series.headers import read_header
+from wattif.series.inputs import Notes
 from wattif.series.layout import Block, find_layout
 from wattif.series.numbers import Numbers, read_numbers
-from wattif.series.providers import Provider, head_text, quantity_of, read_site, recognise
+from wattif.series.providers import Provider
+from wattif.series.recognise import head_text, quantity_of, read_site, recognise
 from wattif.series.reshape import by_label, one_row_per_time
 from wattif.series.spelling import distinct
 from wattif.series.stamps import Stamps, bare_stamps, read_stamps
 from wattif.series.table import blaming
-from wattif.series.timing import Notes, time_rows
+from wattif.series.timing import time_rows
 from wattif.series.units import Unit, parse_unit, unit_in
 from wattif.study.series import File
 
@@ -34,6 +36,9 @@ def read_table(path: Path, options: File | None = None, local: str | None = None
         head = head_text(layout.head, grid.facts)
         provider = recognise(head)
         table = Table(provider=provider, site=read_site(head, provider), credit=provider.credit)
+        if provider.standard:
+            layout.blocks, site = read_header(provider.standard, layout)
+            table.site |= site
         if terms := re.search(r"^license_info: (.*)", grid.facts, re.MULTILINE):
             table.credit += f" {terms[1]}"
         if layout.left_out:
@@ -55,10 +60,8 @@ def _stamped(block: Block, provider: Provider, options: File) -> list[tuple[Bloc
     """Blocks with one row per time, oldest first."""
 
     def stamps_of(block: Block) -> Stamps:
-        return read_stamps(block, options.date_order, provider.date_order) or bare_stamps(len(block.rows))
+        return read_stamps(block, options.date_order, provider.date_order) or bare_stamps(block)
 
-    if provider.names:
-        block = replace(block, columns=dict(zip(provider.names, block.columns.values(), strict=False)))
     block = one_row_per_time(block)
     stamps = stamps_of(block)
     found = []
@@ -112,7 +115,8 @@ def _columns(
 
 
 def _without_fillers(block: Block, name: str, found: Numbers, provider: Provider) -> tuple[np.ndarray, Notes]:
-    values, notes = found.values, []
+    values = found.values
+    notes: Notes = []
     for pattern, filler in provider.missing.items():
         if re.fullmatch(pattern, name.lower()):
             values = np.where(values == filler, np.nan, values)
@@ -150,11 +154,11 @@ def _stated_unit(block: Block, name: str, found: Numbers, head: str, numeric: li
             if texts and name == min(numeric, key=lambda n: abs(order.index(n) - order.index(other) + 0.1)):
                 return parse_unit(*texts.values())
     for pattern in (
-        rf"^{re.escape(name.lower())} [^\t\n]*\(([^()\n]*)\)\s*$",
-        rf"\b{re.escape(name.lower())} in (\S+)",
+        rf"^{re.escape(name)} [^\t\n]*\(([^()\n]*)\)\s*$",
+        rf"\b{re.escape(name)} in (\S+)",
         r"^(?:units?|einheit|enhet)[:\t]\s*([^\t\n]+)$",
     ):
-        if (line := re.search(pattern, head, re.MULTILINE)) and (unit := parse_unit(line[1])):
+        if (line := re.search(pattern, head, re.MULTILINE | re.IGNORECASE)) and (unit := parse_unit(line[1])):
             return unit
     titles = [line for line in head.splitlines()[:4] if "\t" not in line and ": " not in line]
     units = (unit_in(line) for line in titles if re.search(r"( in \S+|[)\]])$", line))

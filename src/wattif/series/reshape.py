@@ -30,7 +30,7 @@ def one_row_per_time(block: Block) -> Block:
     days = len(block.rows)
     long = replace(block, columns=kept).take(np.repeat(np.arange(days), len(times)))
     across = np.arange(days * len(times)).reshape(len(times), days).T.ravel()
-    long.columns["time"] = pa.array(list(times.values()) * days)
+    long.columns["time of day"] = pa.array(list(times.values()) * days)
     long.columns["value"] = pa.concat_arrays([block.columns[name] for name in times]).take(across)
     return long.take(np.flatnonzero(~matches(long.columns["value"], MISSING)))
 

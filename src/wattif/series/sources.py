@@ -10,12 +10,12 @@ import pandas as pd
 from wattif.errors import InputError
 from wattif.series.calendar import Extent
 from wattif.series.columns import Column, Table, joined
+from wattif.series.inputs import Notes
 from wattif.series.locate import files_of
 from wattif.series.reader import read_table
 from wattif.series.services import pinned
 from wattif.series.stamps import HOUR
 from wattif.series.table import blaming
-from wattif.series.timing import Notes
 from wattif.series.units import parse_unit
 from wattif.series.weather import IRRADIANCE, quantities, retimed
 from wattif.series.zones import parse_zone
@@ -178,8 +178,8 @@ def _converted(table: Table, options: File, used: set[str], study: Study, notes:
     if options.unit:
         if (unit := parse_unit(options.unit)) is None:
             raise InputError(
-                f"`unit: {options.unit}` is not known. Give one such as kW, MWh, EUR/MWh, ct/kWh, W/m2, km/h, F "
-                "or %, or leave it out and use `scale`."
+                f"`unit: {options.unit}` is not known. Give one such as kW, MWh, EUR/MWh, ct/kWh, W/m2, "
+                "km/h, F or %, or leave it out and use `scale`."
             )
         if column.unit and not column.unit.same_as(unit):
             notes.append(
@@ -190,7 +190,8 @@ def _converted(table: Table, options: File, used: set[str], study: Study, notes:
         for key in sorted(used & set(KINDS)):
             if unit.kind not in KINDS[key]:
                 raise InputError(
-                    f"`{column.name}` is in {unit.text}, which does not suit `{key}`. Check `column`, or set `unit`."
+                    f"`{column.name}` is in {unit.text}, which does not suit `{key}`. Check `column`, "
+                    "or set `unit`."
                 )
         factor = unit.convert(np.ones(1), hours[:1], study.watts)[0]
         if options.scale != 1 and np.isclose(options.scale, factor) and not options.unit:
@@ -198,7 +199,10 @@ def _converted(table: Table, options: File, used: set[str], study: Study, notes:
                 ("warning", f"{unit.text} is converted already, and `scale` applies the same factor again.")
             )
         if unit.currency not in ("", study.currency.upper()) and options.scale == 1:
-            text = f"Prices are in {unit.currency} and the study is in {study.currency}. Set `scale` to the exchange rate."
+            text = (
+                f"Prices are in {unit.currency} and the study is in {study.currency}. "
+                "Set `scale` to the exchange rate."
+            )
             notes.append(("warning", text))
         values = unit.convert(values, hours, study.watts)
     if used == {"availability"} and column.quantity == "output" and table.site.get("capacity_kw"):

@@ -1,5 +1,8 @@
 """How people spell numbers, dates and times, as patterns that Arrow matches in linear time."""
 
+import re
+import unicodedata
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -19,12 +22,14 @@ DATE = (
     r"|(?:19|20)\d\d[01]\d[0-3]\d)"
 )
 CLOCK = (
-    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:\.\d+)?)?)?"
+    r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:\.\d+)?)?)?(?:\.0)?"
     r"(?: ?(?P<half>[ap])\.?m\.?| ?uhr| ?h)?"
     r"(?: ?\(?(?P<zone>z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|[a-z]{3,4})\)?(?:\[[\w/]+\])?)?"
 )
-_UNTIL = r"(?: ?(?:-|to|bis|till) ?(?P<until>\d.*))?"
-STAMP = rf"(?P<date>{DATE})(?:(?:t|[ :_]|, ?| at | - | kl\.? )? ?{CLOCK})?{_UNTIL}"
+_BEFORE_CLOCK = r"(?:t|[ :_]|, ?| at | - | kl\.? )? ?"
+_END_CLOCK = re.sub(r"\?P<\w+>", "?:", CLOCK)
+_UNTIL = rf"(?: ?(?:-|to|bis|till) ?(?P<until>(?:{DATE}{_BEFORE_CLOCK})?{_END_CLOCK}|{DATE}))?"
+STAMP = rf"(?P<date>{DATE})(?:{_BEFORE_CLOCK}{CLOCK})?{_UNTIL}"
 TIME = CLOCK + _UNTIL
 
 
@@ -48,6 +53,11 @@ def distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
 def tidy(cells: list[str] | tuple[str, ...]) -> pa.Array:
     """Cells without the padding, typographic signs and text guards that spreadsheets add."""
     array = pa.array(cells, pa.string())
+    if pc.any(pc.match_substring_regex(array, r"[^ -~]|  |^ ?['=]")).as_py() is not True:
+        return pc.utf8_trim_whitespace(array)
+    wide = pc.any(pc.match_substring_regex(array, r"[\x{ff01}-\x{ff5e}]")).as_py()
+    if wide or pc.any(pc.match_substring_regex(array, r"\pM")).as_py():  # full-width signs, loose accents
+        array = pa.array([unicodedata.normalize("NFKC" if wide else "NFC", cell) for cell in cells])
     for pattern, plain in (
         (r"[\x{200b}-\x{200f}\x{feff}]", ""),
         (r"[\pZ\s]{2,}|[^\PZ ]|[\t\r\n]", " "),

@@ -21,7 +21,11 @@ END = re.compile(
 )
 _START = re.compile(r"start|begin|from|von", re.IGNORECASE)
 _TIME_NAME = r".*(time|date|datum|zeit|tid|unix|epoch|stamp).*|ts|t|column 1"
-_CLOCK_NAME = r"(?!.*(sun|operat|full))(.*\b)?(hours?|hr|hh|he|time|stunde|uhrzeit|zeit|heure|hora|ora|uur|timme|tid|period)(\b.*)?"
+_CLOCK_NAME = (
+    r"(?!.*(sun|operat|full))(.*\b)?"
+    r"(hours?|hr|hh|he|time|stunde|uhrzeit|zeit|heure|hora|ora|uur|timme|tid|period)(\b.*)?"
+)
+_NEW_YEAR = r"\W*(0?1|jan\w*)\W+(0?1|jan\w*)\W+(0?[01]|12)(:\d\d)+ ?(am)?"
 _PART_NAMES = {
     "year": r"year|yr|yyyy|jahr|år|année|año",
     "month": r"month|mo|mon|mm|monat|månad|mois|mes",
@@ -29,6 +33,7 @@ _PART_NAMES = {
     "hour": r"hour|hr|hh|h|stunde|timme|heure|hora|hour ending",
     "minute": r"minutes?|min|mi|mn",
 }
+_PART_VALUES = {"year": r"(19|20)\d\d", "month": r"[01]?\d", "day": r"[0-3]?\d", "hour": r"[0-2]?\d"}
 
 
 @dataclass
@@ -63,7 +68,7 @@ def read_stamps(block: Block, date_order: str | None, usual_order: str | None) -
         return _from_parts(block) or _from_count(block)
     ending = [name for name in dated if END.search(name) and not _START.search(name)]
     starting = [name for name in dated if name not in ending] or dated
-    name = next((name for name in starting if "utc" in name.lower()), starting[0])
+    name = min(starting, key=lambda name: ("utc" not in name.lower(), "local" in name.lower()))
     found = parts(block.columns[name], STAMP)
     _refuse(matches(found["date"], ""), block, name, "is not a date")
     days = read_dates(found["date"], block.rows, date_order, usual_order)
@@ -91,12 +96,12 @@ def read_stamps(block: Block, date_order: str | None, usual_order: str | None) -
     return stamps
 
 
-def _refuse(bad: np.ndarray, block: Block, name: str, cause: str) -> None:
+def _refuse(
+    bad: np.ndarray, block: Block, name: str, cause: str, remedy: str = "Correct or delete the row"
+) -> None:
     if bad.any():
         at = int(bad.argmax())
-        raise InputError(
-            f"row {block.rows[at]}: `{block.columns[name][at]}` {cause}. Correct or delete the row."
-        )
+        raise InputError(f"row {block.rows[at]}: `{block.columns[name][at]}` {cause}. {remedy}.")
 
 
 def _integers(cells: pa.Array) -> np.ndarray:
@@ -162,6 +167,11 @@ def _from_parts(block: Block) -> Stamps | None:
     for part, pattern in _PART_NAMES.items():
         with suppress(StopIteration):
             names[part] = next(name for name in block.columns if re.fullmatch(pattern, name, re.IGNORECASE))
+    if not names and "column 1" in block.columns:  # no header, but perhaps year, month, day and hour
+        for (part, pattern), name in zip(_PART_VALUES.items(), list(block.columns)[:-1], strict=False):
+            if not matches(block.columns[name], pattern).all():
+                break
+            names[part] = name
     if "month" not in names or "day" not in names:
         return None
     value = {}
@@ -205,8 +215,17 @@ def _from_count(block: Block) -> Stamps | None:
     return None
 
 
-def bare_stamps(count: int) -> Stamps:
+def bare_stamps(block: Block) -> Stamps:
     """Values without dates are a typical year, if there are as many as a year has steps."""
+    count = len(block.rows)
+    for name, cells in block.columns.items():
+        # Dates that were not understood must not be passed over, unless they plainly start a year.
+        if (matches(cells, r".*\d\D+\d.*") & ~matches(cells, NUMBER)).mean() > 0.9 and len(
+            distinct(cells)[0]
+        ) > 300:
+            unknown = np.arange(count) == 0
+            cause = "is not a date in a spelling that wattif knows, such as 2024-01-31 13:00"
+            _refuse(unknown & ~matches(cells, _NEW_YEAR), block, name, cause, "Write the dates that way")
     for year, days in ((PLAIN_YEAR, 365), (LEAP_YEAR, 366)):
         if count % days == 0 and count // days in (1, 24, 48, 96, 144, 288, 1440):
             day, seconds = np.divmod(np.arange(count) * (DAY * days // count), DAY)

@@ -37,6 +37,7 @@ def read_columns(path: str | Path) -> pd.DataFrame:
             elif position or name != next(iter(table)):  # the first column may mix names and numbers
                 at = int(numbers.unreadable.argmax())
                 raise InputError(
-                    f"row {block.rows[at]}, column `{name}`: `{block.columns[name][at]}` is not a number. Correct it."
+                    f"row {block.rows[at]}, column `{name}`: `{block.columns[name][at]}` is not a number. "
+                    "Correct it."
                 )
     return pd.DataFrame(table)

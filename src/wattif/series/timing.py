@@ -6,12 +6,11 @@ from datetime import UTC, datetime, timedelta, tzinfo
 import numpy as np
 
 from wattif.series import clock
+from wattif.series.inputs import Notes
 from wattif.series.providers import Provider
 from wattif.series.stamps import DAY, HOUR, Stamps
 from wattif.series.zones import fixed, parse_zone, zones_in
 from wattif.study.series import File
-
-Notes = list[tuple[str, str]]
 
 
 @dataclass
@@ -56,7 +55,8 @@ def time_rows(
             notes.append(
                 (
                     "repair",
-                    f"Corrected {moved.sum()} wrong stamp(s) from the order of the rows; the first is {first} UTC.",
+                    f"Corrected {moved.sum()} wrong stamp(s) from the order of the rows; "
+                    f"the first is {first} UTC.",
                 )
             )
         starts = ordered
@@ -85,7 +85,10 @@ def _marks_end(stamps: Stamps, step: int, provider: Provider, options: File, not
     if provider.ends or stamps.ends:
         notes.append(("source", "Stamps mark the end of each interval."))
     elif whole_days and provider.name == "table" and not stated:
-        text = "Stamps run from one step after midnight to midnight, so they are read as the end of each interval."
+        text = (
+            "Stamps run from one step after midnight to midnight, "
+            "so they are read as the end of each interval."
+        )
         notes.append(("warning", f"{text} Set `stamps` to confirm or change that."))
     else:
         return False
@@ -102,10 +105,14 @@ def _place(
     notes: Notes,
 ) -> tuple[clock.Placed, bool]:
     if not np.isnan(clock.row_offsets(stamps)).any():
-        return clock.to_utc(stamps, UTC, back), True
+        placed = clock.to_utc(stamps, UTC, back)
+        zone = parse_zone(options.timezone or local or "UTC")
+        if (clock.to_wall(placed.utc + back, zone) == stamps.wall).all():
+            placed.zone = zone  # it knows the clock changes of other years too, which offsets do not
+        return placed, True
     own = [zone for name in stamps.columns[:2] for zone in zones_in(name)][:2]
-    if "offset_seconds" in site:
-        own = [fixed(site["offset_seconds"])]
+    if "offset" in site and not provider.zone:
+        own = [fixed(site["offset"] * HOUR)]
     elif provider.zone and not own:
         own = [parse_zone(provider.zone)]
     zones = [parse_zone(options.timezone)] if options.timezone else own or [parse_zone(local or "UTC")]
@@ -129,7 +136,10 @@ def _place(
     elif placed.misfits and not (own and "comes once" in placed.cause):
         raise clock.misfit(placed, "the file's zone" if own else "assumed, as the file names no zone")
     elif not own or provider.zone_is_assumed:
-        text = f"The file names no time zone, so its times are read as {placed.zone}. Set `timezone` if they are not."
+        text = (
+            f"The file names no time zone, so its times are read as {placed.zone}. "
+            "Set `timezone` if they are not."
+        )
         notes.append(("source" if local and not own else "warning", text))
     return placed, bool(options.timezone or own or local)
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}  # no planner means milliwatts
-CURRENCIES = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "", "kr": "", "currency": ""} | {
-    code.lower(): code
-    for code in "EUR USD GBP CHF SEK NOK DKK PLN CZK HUF RON BGN UAH TRY CAD AUD NZD JPY CNY INR BRL ZAR".split()
-}
+_CODES = "EUR USD GBP CHF SEK NOK DKK PLN CZK HUF RON BGN UAH TRY CAD AUD NZD JPY CNY INR BRL ZAR"
+CURRENCIES = {"€": "EUR", "euro": "EUR", "£": "GBP", "$": "", "kr": "", "currency": ""}
+CURRENCIES |= {code.lower(): code for code in _CODES.split()}
 HUNDREDTHS = {"ct", "c", "cent", "cents", "¢", "p", "pence", "öre", "øre", "ore", "rp", "snt"}
 TONNES = {"g": 1e-6, "kg": 1e-3, "t": 1.0}
 # Spelling: kind, factor and offset. Irradiation is in Wh/m2; the rest is in SI, with degrees Celsius.

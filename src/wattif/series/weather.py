@@ -8,8 +8,8 @@ import pandas as pd
 
 from wattif.errors import InputError
 from wattif.series.columns import Column, Table
+from wattif.series.inputs import Notes
 from wattif.series.stamps import DAY, HOUR
-from wattif.series.timing import Notes
 
 IRRADIANCE = ("ghi", "dni", "dhi", "bhi", "poa_global")
 LOWEST_SUN = 0.05  # about 3 degrees; below it, dividing by the sun's height makes up beam that is not there
@@ -68,7 +68,7 @@ def _reference_year_lag(flags: pd.DataFrame, longitude: float) -> np.ndarray:
 def retimed(column: Column) -> Column:
     """Irradiance as means over its rows' intervals, where the file's values apply earlier or later.
 
-    The running sum is interpolated by a monotone curve, which keeps the energy and spills least into the night.
+    A monotone curve through the running sum keeps the energy, and spills least into the night.
     """
     rows = column.rows
     if not rows["lag"].any() or len(rows) < 2:
@@ -82,14 +82,17 @@ def retimed(column: Column) -> Column:
     energy = np.append(0, np.cumsum(rows["value"].interpolate(limit_direction="both") * seconds))
     moved = PchipInterpolator(true_edges, energy)(np.clip(edges, true_edges[0], true_edges[-1]))
     values = np.where(rows["value"].isna(), np.nan, np.round(np.diff(moved) / seconds, 4).clip(0))
-    note = f"Moved irradiance by {rows['lag'].mean() / 60:+.0f} minutes on average, to the times at which it applies."
+    note = (
+        f"Moved irradiance by {rows['lag'].mean() / 60:+.0f} minutes on average, "
+        "to the times at which it applies."
+    )
     return replace(column, rows=rows.assign(value=values, lag=0.0), notes=[*column.notes, ("repair", note)])
 
 
 def completed(
     frame: pd.DataFrame, step: int, latitude: float | None, longitude: float | None, notes: Notes
 ) -> pd.DataFrame:
-    """All three of ghi, dni and dhi, from whichever the file has. `frame` is indexed by seconds since 1970."""
+    """All three of ghi, dni and dhi, from whichever `frame` has. Its index is in seconds since 1970."""
     have = {name: frame[name].to_numpy().clip(0) for name in IRRADIANCE[:4] if name in frame}
     rest = frame.drop(columns=list(have))
     if not have or not ("ghi" in have or ("dhi" in have and len(have) > 1)):

@@ -66,7 +66,7 @@ class CombinedWeather(Source):
     """Air temperature."""
     pressure: str | None = None
     """Air pressure at the site."""
-    wind_speed: dict[Positive, str] = {}
+    wind_speed: dict[Positive, str] = Field(default={})
     """Wind speed, by metres above ground: {10: mast_low, 80: mast_high}."""
     latitude: Latitude | None = None
     """Degrees north. By default that of `base`."""
