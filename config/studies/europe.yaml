@@ -173,7 +173,8 @@ technologies:
     variable_cost: 5.6
     lifetime: 25
     efficiency: {2030: 0.57, 2040: 0.59}   # two generations, as each further one enlarges the model
-    fuel_price: &gas {2020: 11.6, 2030: 28.4, 2040: 25.6, 2050: 22.8}   # [WB], [TYNDP]
+    # [WB], [TYNDP]. The first is the mean of 2020 and 2025, as gas was unusually cheap in 2020.
+    fuel_price: &gas {2020: 27.3, 2030: 28.4, 2040: 25.6, 2050: 22.8}
     emissions: 0.198            # tonnes per MWh of fuel
     cycling: {min_load: 0.36, start_hours: 1, start_cost: 55, start_emissions: 0.35,
               part_load_cost: 4.4, part_load_emissions: 0.035}
@@ -284,7 +285,7 @@ technologies:
   ac_ES_FR: {<<: *ac, between: [ES, FR], capex: 600000, existing: 2800, max_size: 10000}
   ac_DE_FR: {<<: *ac, between: [DE, FR], capex: 450000, existing: 3000, max_size: 15000}
   ac_DE_HU: {<<: *ac, between: [DE, HU], capex: 600000, existing: 800, max_size: 4000}
-  dc_IE_UK:                     # 250 km
+  dc_IE_UK:                     # 250 km; O&M between the cable's 2.5% and the converters' 1.5%
     <<: &dc {kind: line, fixed_om: 0.02, lifetime: 40, losses: 0.04, variable_cost: 0.5}
     between: [IE, UK]
     capex: 1445000

@@ -125,7 +125,8 @@ technologies:
     variable_cost: 5.6
     lifetime: 25
     efficiency: {2030: 0.57, 2040: 0.59}   # two generations, as each further one enlarges the model
-    fuel_price: &gas {2020: 11.6, 2030: 28.4, 2040: 25.6, 2050: 22.8}   # [WB], [TYNDP]
+    # [WB], [TYNDP]. The first is the mean of 2020 and 2025, as gas was unusually cheap in 2020.
+    fuel_price: &gas {2020: 27.3, 2030: 28.4, 2040: 25.6, 2050: 22.8}
     emissions: 0.198            # tonnes per MWh of fuel
     cycling: {min_load: 0.36, start_hours: 1, start_cost: 55, start_emissions: 0.35,
               part_load_cost: 4.4, part_load_emissions: 0.035}
@@ -200,7 +201,7 @@ technologies:
     capex: {2020: 4010, 2030: 2670, 2040: 2010, 2050: 1600}
     lifetime: 100
 
-  # [DEA], 2030: AC overhead 750 per MW and km; DC underground 4,070, plus 640,000 per MW for the converters.
+  # [DEA], 2030: AC overhead 750 per MW and km; DC overhead 600, plus 640,000 per MW for the converters.
   # Assumed: lengths, existing sizes, limits, losses, the cost per MWh, and that flows can be steered.
   ac_north:                     # 300 km
     <<: &ac {kind: line, capex: 225000, fixed_om: 0.015, lifetime: 40, losses: 0.03, variable_cost: 0.5}
@@ -211,8 +212,8 @@ technologies:
   dc_link:                      # 600 km
     kind: line
     between: [north, south]
-    capex: 3082000
-    fixed_om: 0.023
+    capex: 1000000
+    fixed_om: 0.015
     lifetime: 40
     losses: 0.04
     variable_cost: 0.5
