@@ -60,6 +60,8 @@ rule build:
         build.log,
     benchmark:
         build.benchmark
+    group:
+        build.group
     conda:
         ENVIRONMENT
     threads: build.threads

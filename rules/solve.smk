@@ -14,6 +14,8 @@ rule solve:
         solve.log,
     benchmark:
         solve.benchmark
+    group:
+        solve.group
     conda:
         ENVIRONMENT
     threads: solve.threads
@@ -36,6 +38,8 @@ rule networks:
         networks.log,
     benchmark:
         networks.benchmark
+    group:
+        networks.group
     conda:
         ENVIRONMENT
     threads: networks.threads

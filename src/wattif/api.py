@@ -10,6 +10,7 @@ import pandas as pd
 
 from wattif.analysis.csvfile import read_table
 from wattif.errors import InputError, SolveError
+from wattif.files import bundle_root
 from wattif.study.load import load_study
 from wattif.study.messages import suggest
 from wattif.workflow.engine import default_folder, execute
@@ -18,7 +19,9 @@ from wattif.workflow.studies import as_overrides
 if TYPE_CHECKING:
     import pypsa
 
-__all__ = ["InputError", "Results", "SolveError", "load", "run"]
+__all__ = ["SNAKEFILE", "InputError", "Results", "SolveError", "load", "run"]
+
+SNAKEFILE = bundle_root() / "Snakefile"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_args
@@ -30,7 +31,8 @@ Every key of a study file. `make docs` generates this page and [{SCHEMA_FILE}]({
 
 def json_schema() -> str:
     """What a file may hold, which is a little more than the resolved study that pydantic describes."""
-    schema = Study.model_json_schema()
+    with warnings.catch_warnings(action="ignore"):  # of whole numbers as the defaults of floats
+        schema = Study.model_json_schema()
     schema["required"].remove("name")
     for section in (schema, *schema["$defs"].values()):
         for key, entry in section["properties"].items():
@@ -84,10 +86,12 @@ def _section(model: type[BaseModel], path: str, level: str, seen: set[type]) -> 
         shape, below = Shape.of(model).child(key), f"{path}.{key}".lstrip(".")
         if shape.holds_sections or (not shape.sections and shape.child(0).sections):
             shape, below = shape.child(0), below + (".NAME" if shape.holds_sections else "[]")
-        shared = list(SHARED) if key == "technologies" else []
+        shared = list(SHARED) if model is Study and key == "technologies" else []
+        if not path and len(shape.sections) > 1:
+            yield f"## `{key}`\n"
         for inner in (*shared, *shape.sections):
             if inner not in seen:
-                yield from _section(inner, below, "###" if path else "##", seen)
+                yield from _section(inner, below, "###" if path or len(shape.sections) > 1 else "##", seen)
 
 
 def _row(key: str, info: FieldInfo, shape: Shape) -> str:
@@ -96,8 +100,9 @@ def _row(key: str, info: FieldInfo, shape: Shape) -> str:
         default = {tag: getattr(default, tag) for tag in TAGS if hasattr(default, tag)}
     shown = json.dumps(to_jsonable_python(default)).replace('"', "")
     shown = "" if default in (None, {}, [], "") or len(shown) > 40 else f"`{shown}`"
+    meaning = info.description or ("See its section." if shape.sections or shape.holds_sections else "")
     required = info.is_required() and key != "name"
-    cells = [f"`{key}`", shape.describe(), "required" if required else shown, info.description or ""]
+    cells = [f"`{key}`", shape.describe(), "required" if required else shown, meaning]
     return "| " + " | ".join(" ".join(cell.split()).replace("|", "\\|") for cell in cells) + " |"
 
 

@@ -11,6 +11,8 @@ from wattif.solve.operate import operate
 from wattif.solve.program import Program
 from wattif.solve.solution import Clock, Settings, Solution
 from wattif.study.schema import Study
+from wattif.workflow.config import Dask
+from wattif.workflow.dask_workers import scheduler_for
 from wattif.workflow.processes import PeakMemory
 from wattif.workflow.task import Task
 
@@ -22,11 +24,12 @@ def settings_of(study: Study, threads: int) -> Settings:
     return Settings(solver=keys.pop("name"), threads=threads, **keys)
 
 
-def solve_task(task: Task, threads: int) -> None:
+def solve_task(task: Task, threads: int, dask: Dask | None = None) -> None:
     settings, checkpoint = settings_of(task.study, threads), task.folder / "checkpoint.npz"
-    with PeakMemory() as memory:
+    with PeakMemory() as memory, scheduler_for(task, dask) as scheduler:
+        own = replace(settings, checkpoint=checkpoint, scheduler=scheduler)
         program, clock = Program.load(task.needs["program"].output), Clock()
-        solution = solve(program, task.options["method"], replace(settings, checkpoint=checkpoint))
+        solution = solve(program, task.options["method"], own)
         seconds = clock.elapsed
     if solution.status == "failed":
         raise SolveError(solution.message)

@@ -101,6 +101,12 @@ class Stage:
     def input(self, wildcards: Any) -> list[str]:
         return list(dict.fromkeys(str(need.output) for need in self.task(wildcards).needs.values()))
 
+    def group(self, wildcards: Any) -> str | None:
+        """On a cluster, the jobs of a small program wait in the queue once, together."""
+        task = self.task(wildcards)
+        program = next(step for step in task.lineage() if step.stage == "build")
+        return f"small-{program.key}" if task.options["size"] < resources.SMALL else None
+
     def threads(self, wildcards: Any) -> int:
         return self.task(wildcards).demand.threads
 
