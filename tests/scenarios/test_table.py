@@ -11,11 +11,11 @@ TABLE = HEADER + "calm,0.75,1,1.5\ncalm,0.75,2,2\nstorm,0.25,1,3\nstorm,0.25,2,4
 
 @pytest.fixture
 def study_of(tmp_path):
-    def study(text, encoding="utf-8", repeat=1, **keys):
+    def study(text, encoding="utf-8", options=None, **keys):
         path = tmp_path / "days.csv"
         path.write_bytes(text.encode(encoding))
         keys.setdefault("technologies", {"load": {"kind": "demand", "load": "load"}})
-        return Study(name="test", scenarios={"kind": "table", "file": str(path), "repeat": repeat}, **keys)
+        return Study(name="test", scenarios={"kind": "table", "file": str(path)} | (options or {}), **keys)
 
     return study
 
@@ -40,9 +40,17 @@ def test_a_table_is_read_however_it_was_saved(study_of, text, encoding):
 
 
 def test_a_bare_column_is_one_scenario_that_may_be_repeated(study_of):
-    days = build_scenarios(study_of("load\n1\n2\n", repeat=2)).design
+    days = build_scenarios(study_of("load\n1\n2\n", options={"repeat": 2})).design
     assert days["load"].values.tolist() == [[1, 2, 1, 2]]
     assert days.attrs["repeats"] == 2190
+
+
+def test_what_a_file_leaves_open_is_settled_by_keys(study_of):
+    text = "scenario;load\nштиль;1.250\n"
+    with pytest.raises(InputError, match="Set `decimal`"):
+        build_scenarios(study_of(text))
+    days = build_scenarios(study_of(text, "cp1251", {"decimal": ",", "encoding": "cp1251"})).design
+    assert days["load"].sel(scenario="штиль").item() == 1250
 
 
 def test_half_hours_are_averaged_to_the_step(study_of):
@@ -72,6 +80,7 @@ def test_modelled_series_join_a_table(study_of):
         ("storm,0.25,2,4\n", "", "scenario storm has 1 rows, but scenario calm has 2"),
         ("0.25,2", "0.25,1", "in scenario .*, `hour` goes from"),
         (",4\n", ",\n", "column `load` is empty in data row 4"),
+        ("calm,0.75,1", "calm,,1", "column `probability` is empty in data row 1"),
         (",4\n", ",four\n", "`load`.*`four`"),
         ("storm,0.25,2", ",0.25,2", "column `scenario` is empty in data row 4"),
         (",load", ",demand", r"technologies\.load\.load: `load` is neither .* one of: demand"),

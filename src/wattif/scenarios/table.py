@@ -29,7 +29,7 @@ def table_scenarios(study: Study, spec: Table) -> ScenarioSet:
     path = locate(spec.file)
     used = {name for asset in study.assets for key in asset.spec.series_used().values() for name in key}
     used |= {name for source in study.series_needed().values() for name in source.reads()}
-    table = _respelled(read_columns(path), {*LABELS, *used - set(study.series)})
+    table = _respelled(read_columns(path, spec.decimal, spec.encoding), {*LABELS, *used - set(study.series)})
     names, rows = _rows(table, path)
     probability = _probability(table, names, rows, path)
     hours = _row_hours(table, rows, path) or study.time.step

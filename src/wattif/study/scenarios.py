@@ -24,6 +24,10 @@ class Table(Section):
     """The table. Its columns `scenario`, `probability` and `hour` or `step` are optional."""
     repeat: Annotated[int, Field(ge=1, le=36_600)] = 1
     """Join this many copies of each scenario into one longer horizon."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. Settles numbers such as 1.234."""
+    encoding: str | None = None
+    """The encoding of a text file that is neither Unicode nor Windows-1252, such as cp1250."""
 
 
 class Sampled(Section):
