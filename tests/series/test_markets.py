@@ -53,6 +53,14 @@ FORMATS = {
     "ENTSO-E old, UTC": lambda times: entsoe_old(times, "UTC", "UTC"),
     "ENTSO-E old, EET": lambda times: entsoe_old(times, "EET/EEST", "Europe/Helsinki"),
     "ENTSO-E old, WET": lambda times: entsoe_old(times, "WET/WEST", "Europe/Lisbon"),
+    "ENTSO-E generation": lambda times: [
+        "Area,MTU,Solar  - Actual Aggregated [MW],Marine  - Actual Aggregated [MW]",
+        *rows(
+            times,
+            "CET",
+            lambda a, b, n: f"BZN|FR,{a:%d.%m.%Y %H:%M} - {b:%d.%m.%Y %H:%M} (CET/CEST),{n}.5,n/e",
+        ),
+    ],
     "ENTSO-E new": entsoe_new,
     "ENTSO-E new, semicolons": lambda times: entsoe_new(times, ";", ","),
     "Nord Pool": nord_pool,

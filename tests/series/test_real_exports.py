@@ -36,7 +36,7 @@ def test_export_has_its_indexed_means_and_times(entry, user_files, inspected):
     means = re.findall(r"(?:^|; )(.+?) = ([\d.]+) \(n=(\d+)\)", entry["means"])
     assert len(means) == entry["means"].count("=") / 2
     for name, mean, count in means:
-        name = EPW_FIELDS.get(name, name)
+        name = EPW_FIELDS.get(name, " ".join(name.split()))
         values = table[name] if name in table else table.filter(like=name).squeeze(axis=1)
         assert (values.mean(), values.count()) == (pytest.approx(float(mean), abs=6e-5), int(count))
 

@@ -53,7 +53,10 @@ def with_time(**columns):
 
 
 SAME = {
-    **{name: lambda name=name: TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
+    **{
+        name: lambda name=name: TEXT.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "mac_roman")
+    },
     "two encodings": lambda: b"Z\xe4hler 7\n" + TEXT.encode(),
     "loose accents": lambda: TEXT.replace("ä", "a\u0308"),
     "wide brackets": lambda: TEXT.replace("(", "\uff08").replace(")", "\uff09"),
@@ -79,6 +82,11 @@ SAME = {
     "code fence": lambda: ["```csv", HEADER, *ROWS, "```"],
     "date and time apart": lambda: with_time(Date=TIMES.date, Time=TIMES.time),
     "hours from 1": lambda: with_time(Date=TIMES.date, Hour=TIMES.hour + 1),
+    "hours named": lambda: with_time(Date=TIMES.date, Hour=[f"H{hour + 1:02}" for hour in TIMES.hour]),
+    "hours as hhmm": lambda: with_time(Date=TIMES.date, Time=TIMES.hour * 100),
+    "shares of a day": lambda: with_time(Date=TIMES.date, Time=TIMES.hour / 24),
+    "merged dates": lambda: with_time(Date=np.where(TIMES.hour == 0, TIMES.date, ""), Time=TIMES.time),
+    "day of year": lambda: with_time(YEAR=TIMES.year, DOY=TIMES.dayofyear, HR=TIMES.hour),
     "parts": lambda: with_time(Year=TIMES.year, Month=TIMES.month, Day=TIMES.day, Hour=TIMES.hour),
     "from and to": lambda: with_time(To=TIMES + pd.Timedelta(hours=1), From=TIMES),
     "ends": lambda: with_time(**{"Interval end": TIMES + pd.Timedelta(hours=1)}),
@@ -161,6 +169,15 @@ def test_bare_values_are_a_year(header, blank, write, inspected):
     np.testing.assert_array_equal(table.iloc[:, 0], np.where(np.arange(8760) == blank, np.nan, values))
 
 
+@pytest.mark.parametrize("spelling", ["%b %d, %I:%M %p", "%d.%m. %H:%M"])
+def test_dates_without_a_year_must_start_one(spelling, write, inspected):
+    lines = [f"{time:{spelling}};{time.hour}.5" for time in pd.date_range("2019", periods=8760, freq="h")]
+    table = inspected(write(lines))
+    np.testing.assert_array_equal(table.squeeze(axis=1), table.index.hour + 0.5)
+    with pytest.raises(InputError, match="is not a date"):
+        inspected(write(lines[4344:] + lines[:4344]))
+
+
 def test_a_row_for_each_day(write, inspected):
     wide = pd.DataFrame(VALUES.reshape(3, 24), TIMES[::24], [f"{hour:02}:00" for hour in range(1, 25)])
     table = inspected(write(wide.assign(Total=wide.sum(axis=1))))
@@ -181,6 +198,8 @@ REFUSED = {
     "is empty": "",
     "no rows with numbers": HEADER,
     "not text": bytes(range(256)),
+    "only comments": "# made by,5",
+    "over 5,000 columns": ",".join(["1.5"] * 8760),
     "Excel 97": b"\xd0\xcf\x11\xe0 old",
     "damaged Parquet": b"PAR1 cut short",
     "damaged NetCDF": b"CDF\x01 cut",
@@ -263,3 +282,20 @@ def test_table_without_times(write):
         "probability": [0.25, 0.75],
         "load": [1, 2],
     }
+
+
+@pytest.mark.parametrize("at", [0, 1, 2])
+def test_row_without_its_first_number_is_never_dropped(at, write):
+    def table(cell):
+        return write(["scenario,probability,hour", *(f"a,{cell if n == at else 1},{n}" for n in range(3))])
+
+    assert list(read_columns(table(""))["probability"].isna()) == [n == at for n in range(3)]
+    with pytest.raises(InputError, match=f"row {at + 2}, column `probability`: `inf`"):
+        read_columns(table("inf"))
+
+
+def test_no_header_but_year_month_day_and_hour(write, inspected):
+    table = inspected(
+        write([f"{time:%Y %m %d %H} {value}" for time, value in zip(TIMES, VALUES, strict=True)])
+    )
+    assert table.squeeze(axis=1).to_dict() == dict(zip(TIMES.tz_localize("UTC"), VALUES, strict=True))

@@ -105,6 +105,20 @@ def nasa_power():
     return head + lines(lambda time, sun: f"{time + HOUR:%Y,%m,%d,%H},{sun.ghi},15.0,5.0")
 
 
+def nasa_power_json():
+    stamps = (TIMES + HOUR).strftime("%Y%m%d%H")
+    columns = pd.DataFrame({"T2M": 15.0, "WS10M": 5.0, "ALLSKY_SFC_SW_DWN": sky()["ghi"]}).set_axis(stamps)
+    answer = {
+        "geometry": {"type": "Point", "coordinates": [13, 52, 40]},
+        "properties": {"parameter": columns.to_dict()},
+        "header": {"title": "NASA/POWER Hourly Data", "time_standard": "LST"},
+        "parameters": {
+            name: {"units": unit} for name, unit in zip(columns, ("C", "m/s", "Wh/m^2"), strict=True)
+        },
+    }
+    return json.dumps(answer)
+
+
 def era5(points=1):
     values = {
         "ssrd": (sky()["ghi"] * 3600, "J m**-2"),
@@ -131,6 +145,7 @@ FORMATS = {
     "PVGIS": pvgis,
     "NSRDB": nsrdb,
     "NASA POWER": nasa_power,
+    "NASA POWER JSON": nasa_power_json,
     "ERA5": era5,
 }
 
@@ -146,7 +161,7 @@ def test_every_format_gives_the_same_weather(name, write, inputs_of, said):
         weather.frame["ghi"], truth["ghi"], atol=12 if name in ("PVGIS", "NSRDB") else 1e-6
     )
     modelled = "Erbs" in said(inputs, "modelled")
-    assert modelled == (name in ("NASA POWER", "ERA5"))
+    assert modelled == name.startswith(("NASA POWER", "ERA5"))
     assert weather.frame["dni"].sum() == pytest.approx(truth["dni"].sum(), rel=0.15 if modelled else 0.05)
     np.testing.assert_allclose(weather.frame[["temp_air", "wind_speed_10m"]], [[15, 5]] * len(truth))
     assert "sun is down" not in said(inputs, "warning")

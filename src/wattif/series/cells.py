@@ -29,7 +29,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_USUAL_SIGNS = "äöüåæøßéèàçñÄÖÜÅØ°²€£\xa0"
 
 
 @dataclass
@@ -106,12 +106,20 @@ def decode(data: bytes, encoding: str | None) -> str:
     except UnicodeError:
         if marked or encoding:
             raise InputError(f"is not {marked or encoding} throughout. Save it again as UTF-8.") from None
-        # Byte by byte, since a file that was edited on two systems may have both encodings.
-        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
+        text = _legacy(data)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError("is not text, nor xlsx, Parquet or NetCDF. Save it as CSV.")
     return text
+
+
+def _legacy(data: bytes) -> str:
+    """Windows-1252 or Mac Roman, byte by byte, since a file edited on two systems may have UTF-8 too."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = bytes(ord(sign) - 0xDC00 for sign in set(text) if "\udc80" <= sign <= "\udcff")
+    readings = [strays.decode(name, errors="replace") for name in ("cp1252", "mac_roman")]
+    best = max(readings, key=lambda signs: sum(sign in _USUAL_SIGNS for sign in signs))
+    return text.translate({0xDC00 + byte: sign for byte, sign in zip(strays, best, strict=True)})
 
 
 def split_text(text: str) -> Grid:
@@ -132,7 +140,10 @@ def split_text(text: str) -> Grid:
     spaced = _readable(line.split() for line in sample)
     scores = {mark: _readable(_cells(line, mark) for line in sample) for mark in usual}
     best = max(scores, key=lambda mark: scores[mark], default=None)
-    if best is None or scores[best] * 2 < spaced:
+    # Tabs and decimal commas also occur between columns that spaces set apart.
+    text = "".join(sample)
+    loose = (best == "\t" and ":" not in text) or (best == "," and not re.search(r"\D,|,\D", text))
+    if best is None or (loose and scores[best] * 2 < spaced):
         return Grid([line.split() for line in lines], " ")
     return Grid(_split(lines, best), best)
 

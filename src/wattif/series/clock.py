@@ -51,7 +51,8 @@ def from_wall(wall: np.ndarray, zone: tzinfo) -> np.ndarray:
 
 def usual_step(times: np.ndarray) -> int:
     """The most frequent distance between rows, with a logger's jitter of seconds rounded away."""
-    steps = np.diff(np.unique(times))
+    steps = np.diff(np.sort(times))
+    steps = steps[steps > 0]
     if not len(steps):
         return HOUR
     steps = np.round(steps / 60).astype(int) * 60 if np.median(steps) > 120 else steps

@@ -28,7 +28,7 @@ MONTHS = (
 
 def calendar_days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Days since 1970, and which of the dates exist."""
-    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1)
     valid = (

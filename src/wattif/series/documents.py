@@ -87,6 +87,7 @@ def _json(text: str) -> Grid:
     key, columns = max(tables, key=lambda table: len(next(iter(table[1].values()))))
     stated = document.get(f"{key}_units") if isinstance(document, dict) else None
     units = stated if isinstance(stated, dict) else dict.fromkeys(columns, facts.get("unit", ""))
+    units |= {name: unit for name, unit in _described(document) if name in columns}
     rows = [[as_text(value) for value in row] for row in zip(*columns.values(), strict=True)]
     lines = "\n".join(f"{name}: {value}" for name, value in facts.items())
     return Grid([list(columns), *rows], "sheet", lines, {name: str(unit) for name, unit in units.items()})
@@ -132,12 +133,20 @@ def _tables(node: Any, key: str = "value") -> Iterator[tuple[str, dict[str, list
                     yield from _tables(inner, name)
 
 
+def _described(node: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    """The units of a document that describes each of its variables: {"T2M": {"units": "C"}}."""
+    for name, inner in node.items() if isinstance(node, dict) else ():
+        yield from [(key, inner)] if name == "units" else _described(inner, name)
+
+
 def _facts(node: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(node, list) and len(node) == 1:
         yield from _facts(node[0], key)
+    elif isinstance(node, list) and key == "coordinates":  # a GeoJSON point
+        yield from zip(("longitude", "latitude", "altitude"), node, strict=False)
     elif isinstance(node, dict):
         for name, inner in node.items():
-            if name != "meta" and not name.endswith("_units") and not name[:1].isdigit():
+            if name != "meta" and not name.endswith("units") and not name[:1].isdigit():
                 yield from _facts(inner, key if name == "value" else name)
     elif not isinstance(node, list):
         yield key, node

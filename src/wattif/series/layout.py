@@ -12,6 +12,7 @@ from wattif.series.cells import Grid, check_cells
 from wattif.series.spelling import MISSING, NUMBER, STAMP, matches, tidy
 from wattif.series.units import parse_unit, unit_in
 
+MAX_COLUMNS = 5000
 TOTAL = re.compile(
     r"\W*(grand |sub)?(totals?|totaal|totale|totalt|sum|summe|summa|somme|suma|gesamt\w*|average|avg|mean"
     r"|mittel\w*|medel\w*|min|max|minimum|maximum|count)\b",
@@ -47,7 +48,12 @@ class Layout:
 
 def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
     """Data rows are those with a date, or else a number, in the first column that mostly has one."""
-    check_cells(len(grid.rows) * max(map(len, grid.rows), default=0))
+    width = max(map(len, grid.rows), default=0)
+    check_cells(len(grid.rows) * width)
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"has over {MAX_COLUMNS:,} columns. Put times in rows, and keep the columns you need."
+        )
     columns = [tidy(cells) for cells in zip_longest(*grid.rows, fillvalue="")]
     filled = np.array([~matches(cells, "") for cells in columns])
     if not filled.any():
@@ -76,6 +82,8 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
             strays += list(above[len(above) - count :] if names else above)
         if len(run):
             groups.setdefault(current, []).append(run)
+    if not groups:
+        raise InputError("has only comments. Check that it is the right file, and that it is complete.")
     runs = {header: np.concatenate(found) for header, found in groups.items()}
     main = max(runs, key=lambda header: (len(runs[header]), runs[header][0]))
     first, last = runs[main][0], runs[main][-1]
@@ -88,7 +96,8 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
         )
         if number < first and len(columns) > 1 and set(cells) <= {"", "-"}:
             continue  # a row of units without any
-        if not dated and not aside and _is_empty_data(cells, first < number < last, comment[number]):
+        inside = first < number < last or (has_numbers and (number < first or not timed))
+        if not dated and not aside and _is_empty_data(cells, inside, comment[number]):
             runs[main] = np.append(runs[main], number)
         elif has_numbers and (aside or number > last):
             left_out.append(number + 1)
@@ -165,10 +174,10 @@ def _header(
         found.pop()
     while (
         len(found) > 1
-        and re.fullmatch(MISSING, above[found[-1]][key].lower())
+        and re.fullmatch(rf"{MISSING}|[-+]?inf\w*", above[found[-1]][key].lower())
         and _has_numbers(above[found[-1]])
     ):
-        found.pop()  # a row of values without its date
+        found.pop()  # a row of values that lacks its key
     if not found:
         return [], [], 0
     lower, below = above[found[-1]], len(above) - found[-1] - 1

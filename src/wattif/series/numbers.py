@@ -65,7 +65,7 @@ def read_numbers(
             at = int(either.argmax())
             raise InputError(
                 f"row {block.rows[at]}, column `{name}`: `{cells[at]}` may have a decimal mark or a "
-                'thousands separator. Set `decimal` to "." or "," on the series.'
+                'thousands separator. Set `decimal` to "." or ",".'
             )
         values = np.full(len(cells), np.nan)
         for mark in sorted(".,", key=lambda mark: mark in marks):  # the chosen mark has the last word

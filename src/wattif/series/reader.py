@@ -15,8 +15,8 @@ from wattif.series.inputs import Notes
 from wattif.series.layout import Block, find_layout
 from wattif.series.numbers import Numbers, read_numbers
 from wattif.series.providers import Provider
-from wattif.series.recognise import head_text, quantity_of, read_site, recognise
-from wattif.series.reshape import by_label, one_row_per_time
+from wattif.series.recognise import UNIT_LABEL, head_text, quantity_of, read_site, recognise
+from wattif.series.reshape import by_label, dates_filled_down, one_row_per_time
 from wattif.series.spelling import distinct
 from wattif.series.stamps import Stamps, bare_stamps, read_stamps
 from wattif.series.table import blaming
@@ -62,7 +62,7 @@ def _stamped(block: Block, provider: Provider, options: File) -> list[tuple[Bloc
     def stamps_of(block: Block) -> Stamps:
         return read_stamps(block, options.date_order, provider.date_order) or bare_stamps(block)
 
-    block = one_row_per_time(block)
+    block = one_row_per_time(dates_filled_down(block))
     stamps = stamps_of(block)
     found = []
     for part in by_label(block, stamps.wall, stamps.columns):
@@ -86,6 +86,7 @@ def _columns(
     timing = time_rows(stamps, has_values, provider, table.site, options, local, table.notes)
     table.notes += [("source", note) for note in stamps.notes]
     table.zone, table.zone_is_known, table.typical = timing.zone, timing.zone_is_known, stamps.typical
+    varying = [name for name in numbers if len(distinct(block.columns[name])[0]) > 1]  # not a meter's number
     columns = []
     for name, found in numbers.items():
         quantity, usual_unit = quantity_of(name, provider, table.site.get("height", 10))
@@ -106,7 +107,11 @@ def _columns(
             table.site.setdefault(
                 "latitude" if name.lower()[1] == "a" else "longitude", float(rows["value"].max())
             )
-        unit = _stated_unit(block, name, found, head, list(numbers)) or parse_unit(usual_unit)
+        unit = (
+            _stated_unit(block, name, found, head, varying or list(numbers))
+            or parse_unit(usual_unit)
+            or _unit_of_file(head)
+        )
         if rows["value"].notna().any():
             columns.append(
                 Column(f"{name} | {block.label}" if block.label else name, rows, unit, quantity, notes)
@@ -139,12 +144,18 @@ def _without_fillers(block: Block, name: str, found: Numbers, provider: Provider
 
 
 def _stated_unit(block: Block, name: str, found: Numbers, head: str, numeric: list[str]) -> Unit | None:
-    """From the cells, a row of units, the column's name, a column of units, a legend or the title."""
+    """From the cells, a row of units, the column's name, a column of units or a legend."""
     stated = block.units.get(name, "")
-    if unit := parse_unit(found.unit) or parse_unit(stated) or unit_in(stated) or unit_in(name):
+    if (
+        unit := parse_unit(found.unit)
+        or parse_unit(stated)
+        or unit_in(stated)
+        or unit_in(name)
+        or unit_in(block.label)
+    ):
         return unit
     for other, cells in block.columns.items():
-        if re.fullmatch(r"units?|uom|unit of measure|einheit|enhet|unité", other, re.IGNORECASE):
+        if re.fullmatch(UNIT_LABEL, other, re.IGNORECASE):
             texts = {text.lower(): text for text in distinct(cells)[0] if text}
             if len(texts) > 1:
                 raise InputError(
@@ -156,9 +167,16 @@ def _stated_unit(block: Block, name: str, found: Numbers, head: str, numeric: li
     for pattern in (
         rf"^{re.escape(name)} [^\t\n]*\(([^()\n]*)\)\s*$",
         rf"\b{re.escape(name)} in (\S+)",
-        r"^(?:units?|einheit|enhet)[:\t]\s*([^\t\n]+)$",
     ):
         if (line := re.search(pattern, head, re.MULTILINE | re.IGNORECASE)) and (unit := parse_unit(line[1])):
+            return unit
+    return None
+
+
+def _unit_of_file(head: str) -> Unit | None:
+    """A unit that a label or the title gives for all columns."""
+    for text in re.findall(rf"(?im)^(?:{UNIT_LABEL})[:\t]\s*([^\t\n]+)$", head):
+        if unit := parse_unit(text):
             return unit
     titles = [line for line in head.splitlines()[:4] if "\t" not in line and ": " not in line]
     units = (unit_in(line) for line in titles if re.search(r"( in \S+|[)\]])$", line))

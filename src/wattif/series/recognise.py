@@ -6,6 +6,7 @@ from itertools import pairwise
 from wattif.series.providers import COMMON_NAMES, DECIMAL, PROVIDERS, TABLE, Provider
 from wattif.series.spelling import NUMBER
 
+UNIT_LABEL = r"units?|uom|unit of measure|einheit|enhet|enhed|eenheid|unit[eé]|unidad|yksikkö\w*"
 _LABELLED = (
     rf"\b(?:latitude?|lat)\b[^\d\n+-]{{0,25}}(?P<latitude>{DECIMAL})",
     rf"\b(?:longitude?|lon)\b[^\d\n+-]{{0,25}}(?P<longitude>{DECIMAL})",
@@ -23,8 +24,11 @@ def head_text(head: list[list[str]], facts: str) -> str:
     filled = [cells for cells in head if any(cells)]
     for labels, values in pairwise(filled):
         if not any(re.fullmatch(NUMBER, label) for label in labels):
-            pairs = zip(labels, values, strict=False)
-            lines += [f"{label}: {value}" for label, value in pairs if re.fullmatch(NUMBER, value)]
+            lines += [
+                f"{label}: {value}"
+                for label, value in zip(labels, values, strict=False)
+                if re.fullmatch(NUMBER, value) or re.fullmatch(UNIT_LABEL, label, re.IGNORECASE)
+            ]
     return "\n".join(line[:20_000] for line in lines)
 
 
@@ -43,7 +47,7 @@ def read_site(head: str, provider: Provider) -> dict[str, float]:
         for key, text in found.groupdict().items() if found else ():
             degrees, *minutes = re.findall(DECIMAL, text)
             site[key] = float(degrees.replace(",", ".")) + sum(map(float, minutes)) / 60
-    if provider.name == "NASA POWER" and (clock := re.search(r" in (utc|lst)", head)):
+    if provider.name == "NASA POWER" and (clock := re.search(r"(?: in|time_standard:) (utc|lst)", head)):
         # Its local solar time is that of the 15-degree band in which the site lies.
         site["offset"] = 0 if clock[1] == "utc" else round(site.get("longitude", 0) / 15)
     if "offset_seconds" in site:

@@ -8,12 +8,23 @@ import pandas as pd
 import pyarrow as pa
 
 from wattif.series.layout import TOTAL, Block
-from wattif.series.spelling import MISSING, NUMBER, STAMP, distinct, matches
+from wattif.series.spelling import DATE, MISSING, NUMBER, STAMP, distinct, matches
 
 _TIME_OF_DAY = re.compile(
     r"(?:h|he|hour|stunde)?[ _]?(\d\d?(?::\d\d){0,2}(?: ?[ap]m)?(?: ?- ?\d\d?(?::\d\d)?)?)", re.I
 )
 _IDENTIFIER = re.compile(r"(\b|_)(id|meter|station|sequence|channel|mpan)(\b|_)", re.IGNORECASE)
+
+
+def dates_filled_down(block: Block) -> Block:
+    """A spreadsheet's merged cells leave the date in the first row of each day only."""
+    for name, cells in block.columns.items():
+        blank = matches(cells, "")
+        if blank.mean() > 0.5 and not blank[0] and matches(cells.filter(~blank), DATE).all():
+            above = np.maximum.accumulate(np.arange(len(cells)) * ~blank)
+            if not any(matches(other, STAMP).all() for other in block.columns.values()):
+                return replace(block, columns=block.columns | {name: cells.take(above)})
+    return block
 
 
 def one_row_per_time(block: Block) -> Block:

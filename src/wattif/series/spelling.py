@@ -14,22 +14,22 @@ _WORD = r"[a-zà-ž]+\.?"
 _DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
 DATE = (
     rf"(?:{_WORD},? )?(?:"  # a weekday
-    r"\d{1,4}(?:[-/]|\. ?)\d\d?(?:[-/]|\. ?)\d{1,4}\.?"
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}\.?|\d{1,4}\. \d\d?\. \d{1,4}\.?|\d\d?\.\d\d?\. \d{4}"
     rf"|{_DAY}[-/ ]?(?:de |of )?{_WORD}[-/ ,]*(?:de )?\d\d(?:\d\d)?"
     rf"|{_WORD}[- ]{_DAY},?[- ]\d\d(?:\d\d)?"
     rf"|\d{{4}}[-/ ]{_WORD}[-/ ]\d\d?"
     r"|\d{4}年\d\d?月\d\d?日"
-    r"|(?:19|20)\d\d[01]\d[0-3]\d)"
+    r"|(?:19|20)\d\d[01]\d[0-3]\d:?)"
 )
 CLOCK = (
     r"(?P<hour>\d\d?)(?:[:.h]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:\.\d+)?)?)?(?:\.0)?"
     r"(?: ?(?P<half>[ap])\.?m\.?| ?uhr| ?h)?"
     r"(?: ?\(?(?P<zone>z|(?:utc|gmt)?[+-]\d\d?(?::?\d\d)?|[a-z]{3,4})\)?(?:\[[\w/]+\])?)?"
 )
-_BEFORE_CLOCK = r"(?:t|[ :_]|, ?| at | - | kl\.? )? ?"
+_BEFORE_CLOCK = r"(?:t|[ _]|, ?| at | - | kl\.? )? ?"
 _END_CLOCK = re.sub(r"\?P<\w+>", "?:", CLOCK)
 _UNTIL = rf"(?: ?(?:-|to|bis|till) ?(?P<until>(?:{DATE}{_BEFORE_CLOCK})?{_END_CLOCK}|{DATE}))?"
-STAMP = rf"(?P<date>{DATE})(?:{_BEFORE_CLOCK}{CLOCK})?{_UNTIL}"
+STAMP = rf"(?P<date>{DATE})(?:{_BEFORE_CLOCK}{CLOCK})?{_UNTIL}(?: \([a-z]+/[a-z]+\))?"
 TIME = CLOCK + _UNTIL
 
 

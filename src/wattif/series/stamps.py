@@ -30,6 +30,7 @@ _PART_NAMES = {
     "year": r"year|yr|yyyy|jahr|år|année|año",
     "month": r"month|mo|mon|mm|monat|månad|mois|mes",
     "day": r"day|dy|dd|tag|dag|jour|día",
+    "day_of_year": r"doy|day.of.year",
     "hour": r"hour|hr|hh|h|stunde|timme|heure|hora|hour ending",
     "minute": r"minutes?|min|mi|mn",
 }
@@ -54,6 +55,8 @@ class Stamps:
     elapsed: bool = False
     """Whether `seconds` is time since local midnight, as in markets that count a 25th hour."""
     typical: bool = False
+    suffix: str = ""
+    """What every stamp ends with, such as (CET/CEST)."""
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -73,14 +76,17 @@ def read_stamps(block: Block, date_order: str | None, usual_order: str | None) -
     _refuse(matches(found["date"], ""), block, name, "is not a date")
     days = read_dates(found["date"], block.rows, date_order, usual_order)
     stamps = Stamps(days, np.zeros(len(days), int), [name, *(other for other in dated if other != name)])
+    if suffix := re.search(r"\([A-Za-z/]+\)$", block.columns[name][0].as_py()):
+        stamps.suffix = suffix[0] if pc.all(pc.ends_with(block.columns[name], suffix[0])).as_py() else ""
     if len(set(distinct(found["hour"])[0]) - {"", "0", "00"}) == 0 and (
         clocks := _clock_columns(block, dated)
     ):
         name = clocks[0]
         stamps.columns[1:1] = clocks
-        if matches(block.columns[name], r"\d{1,3}").all() and _count_periods(stamps, block.columns[name]):
+        cells = _as_clock(block.columns[name])
+        if matches(cells, r"\d{1,3}").all() and _count_periods(stamps, cells):
             return stamps
-        found = parts(block.columns[name], TIME)
+        found = parts(cells, TIME)
         _refuse(matches(found["hour"], ""), block, name, "is not a time of day")
         ending = [other for other in clocks if END.search(other) and not _START.search(other)]
     stamps.seconds = _seconds(found)
@@ -128,7 +134,7 @@ def _clock_columns(block: Block, dated: list[str]) -> list[str]:
         name
         for name, cells in block.columns.items()
         if name not in dated
-        and matches(cells[:500], rf"{TIME}|\d{{3}}").mean() > 0.9
+        and matches(cells[:500], rf"{TIME}|(he?)? ?\d{{1,3}}|0[.,]\d+").mean() > 0.9
         and (
             not matches(cells[:500], NUMBER).any()
             or re.fullmatch(_CLOCK_NAME, name.replace("_", " "), re.IGNORECASE)
@@ -138,6 +144,16 @@ def _clock_columns(block: Block, dated: list[str]) -> list[str]:
     return sorted(
         clocks, key=lambda name: (bool(END.search(name)), not re.search("utc|cet", name, re.IGNORECASE))
     )
+
+
+def _as_clock(cells: pa.Array) -> pa.Array:
+    """Times of day that are written H07, or 715 for 07:15, or as a spreadsheet's share of a day."""
+    texts, which = distinct(pc.replace_substring_regex(cells, r"(?i)^he? ?", ""))
+    if all(re.fullmatch(r"\d{1,4}", text) for text in texts) and max(map(int, texts)) >= 2300:
+        texts = [text.zfill(4) for text in texts]
+    elif all(re.fullmatch(r"0([.,]\d+)?", text) for text in texts) and max(map(len, texts)) > 4:
+        texts = ["{}:{:02}".format(*divmod(round(float(t.replace(",", ".")) * 1440), 60)) for t in texts]
+    return pa.array(texts).take(which)
 
 
 def _count_periods(stamps: Stamps, cells: pa.Array) -> bool:
@@ -172,7 +188,7 @@ def _from_parts(block: Block) -> Stamps | None:
             if not matches(block.columns[name], pattern).all():
                 break
             names[part] = name
-    if "month" not in names or "day" not in names:
+    if not ({"month", "day"} <= set(names) or {"year", "day_of_year"} <= set(names)):
         return None
     value = {}
     for part, name in names.items():
@@ -180,14 +196,19 @@ def _from_parts(block: Block) -> Stamps | None:
         _refuse(~matches(cells, r"\d{1,4}"), block, name, f"is not a whole number, as `{name}` must be")
         value[part] = _integers(cells)
     zero = np.zeros(len(block.rows), int)
-    leap = ((value["month"] == 2) & (value["day"] == 29)).any()
-    year = value.get("year", zero + (LEAP_YEAR if leap else PLAIN_YEAR))
-    days, valid = calendar_days(year, value["month"], value["day"])
-    _refuse(~valid, block, names["day"], "is not a day of that month and year")
+    if "month" in value and "day" in value:
+        leap = ((value["month"] == 2) & (value["day"] == 29)).any()
+        year = value.get("year", zero + (LEAP_YEAR if leap else PLAIN_YEAR))
+        days, valid = calendar_days(year, value["month"], value["day"])
+    else:
+        days, valid = calendar_days(value["year"], zero + 1, zero + 1)
+        days, valid = days + value["day_of_year"] - 1, valid & (value["day_of_year"] <= 366)
+    day = names.get("day") or names["day_of_year"]
+    _refuse(~valid, block, day, "is not a day of that month and year")
     hour, minute = value.get("hour", zero), value.get("minute", zero)
     if minute.max() == 60:  # EPW counts the minutes up to the end of the hour that it names
         minute = minute - 60
-    _refuse((hour > 24) | (minute > 59), block, names.get("hour", names["day"]), "is not a time of day")
+    _refuse((hour > 24) | (minute > 59), block, names.get("hour", day), "is not a time of day")
     ends = bool(hour.max() == 24 and hour.min() > 0)
     return Stamps(
         days, hour * HOUR + minute * 60, list(names.values()), ends=ends, typical="year" not in names

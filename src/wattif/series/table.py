@@ -1,5 +1,6 @@
 """Tables with no time axis."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,8 @@ from wattif.series.documents import read_grid
 from wattif.series.layout import find_layout
 from wattif.series.numbers import read_numbers
 
+log = logging.getLogger("wattif")
+
 
 @contextmanager
 def blaming(where: object) -> Iterator[None]:
@@ -22,15 +25,20 @@ def blaming(where: object) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def read_columns(path: str | Path) -> pd.DataFrame:
+def read_columns(path: str | Path, decimal: str | None = None, encoding: str | None = None) -> pd.DataFrame:
     """Any table, however it was saved. Columns of numbers are numeric, and the others text."""
     with blaming(path):
-        grid = read_grid(Path(path))
-        block = find_layout(grid, timed=False).blocks[0]
+        grid = read_grid(Path(path), encoding)
+        layout = find_layout(grid, timed=False)
+        block = layout.blocks[0]
+        for row in layout.left_out:
+            log.warning("%s: left out row %d, a total or a comment.", path, row)
         table: dict[str, object] = {
             name: [c or None for c in cells.to_pylist()] for name, cells in block.columns.items()
         }
-        for position, (name, numbers) in enumerate(read_numbers(block, list(table), grid.separator).items()):
+        for position, (name, numbers) in enumerate(
+            read_numbers(block, list(table), grid.separator, decimal).items()
+        ):
             if not numbers.unreadable.any():
                 whole = (numbers.values % 1 == 0).all() and np.abs(numbers.values).max() < 2**53
                 table[name] = numbers.values.astype(int) if whole else numbers.values

@@ -110,7 +110,7 @@ def _place(
         if (clock.to_wall(placed.utc + back, zone) == stamps.wall).all():
             placed.zone = zone  # it knows the clock changes of other years too, which offsets do not
         return placed, True
-    own = [zone for name in stamps.columns[:2] for zone in zones_in(name)][:2]
+    own = [zone for name in (*stamps.columns[:2], stamps.suffix) for zone in zones_in(name)][:2]
     if "offset" in site and not provider.zone:
         own = [fixed(site["offset"] * HOUR)]
     elif provider.zone and not own:

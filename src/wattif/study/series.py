@@ -33,7 +33,7 @@ class File(Source):
     decimal: Literal[".", ","] | None = None
     """The decimal mark. Settles numbers such as 1.234."""
     encoding: str | None = None
-    """The encoding of a text file that is neither Unicode nor Windows-1252, such as cp1250."""
+    """The encoding of a text file that is neither Unicode nor western European, such as cp1250."""
     sheet: str | None = None
     """The sheet of a workbook that has several."""
     duplicates: Literal["first", "last", "mean"] | None = None
