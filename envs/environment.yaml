@@ -1,4 +1,4 @@
-# For those who use conda: `conda env create -f envs/environment.yaml`. `make` needs none of it.
+# With conda: `conda env create -f envs/environment.yaml`, and run everything inside that one environment.
 name: wattif
 channels: [conda-forge, nodefaults]
 dependencies:

@@ -21,7 +21,7 @@ try:
 except InputError as error:
     sys.exit(f"error: {error}")
 
-ENVIRONMENT = "wattif"  # the conda environment that envs/environment.yaml makes
+ENVIRONMENT = "../envs/environment.yaml"
 
 # Snakemake puts this into shell commands unquoted, which fails in a folder whose name has a space.
 if Path(sys.executable).exists():

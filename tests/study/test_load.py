@@ -116,6 +116,7 @@ ALIASES = "a: &a [1,1,1,1,1,1,1,1,1,1]\n" + "".join(
         (b"", "is no study"),
         (STUDY.encode("cp1252"), r"yaml:1: is not UTF-8"),
         (b"name: a\nseed: 1\nname: b\n", r"yaml:3: `name` is given already on line 1"),
+        ("name:\xa0a\nseed: 1\n".encode(), "no-break space"),
         (b"time:\n\tstep: 1\n", r"yaml:2: has a tab"),
         (b"name: !!python/object:os.getcwd a\n", "which studies do not use"),
         (b"a: " + b"[" * 500 + b"]" * 500, "over 30 levels"),

@@ -115,7 +115,11 @@ def _series(study: Study) -> Iterator[Problem]:
                     ("technologies", asset.technology, key), names, study.series, "series"
                 ):
                     is_number = re.match(r"`[-+]?[0-9][^`]*` is", problem.text)
-                    hint = " A number takes a decimal point, and no unit or separators." if is_number else ""
+                    hint = (
+                        " A number takes a decimal point, and no quotes, unit or separators."
+                        if is_number
+                        else ""
+                    )
                     yield Problem(problem.path, problem.text + hint)
     if not isinstance(study.scenarios, Table):
         for name, source in needed.items():

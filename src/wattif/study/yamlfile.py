@@ -101,7 +101,7 @@ def parse_yaml(text: str, source: str) -> Document:
         document.data = None if root is None else _Builder(document).build(root, (), 0)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        cause = error.problem if isinstance(error, _Fault) else _syntax(error)
+        cause = error.problem if isinstance(error, _Fault) else _syntax(error, text.split("\n")[:line])
         raise InputError(f"{source}:{line}: {cause}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
@@ -109,8 +109,12 @@ def parse_yaml(text: str, source: str) -> Document:
     return document
 
 
-def _syntax(error: yaml.MarkedYAMLError) -> str:
+def _syntax(error: yaml.MarkedYAMLError, lines_so_far: list[str]) -> str:
     problem = error.problem or "it ends early"
+    if any("\xa0" in line for line in lines_so_far[-2:]):
+        return "has a no-break space here or just above, as text from a web page may. Retype the spaces."
+    if "'`'" in problem:
+        return "has a backtick, as text from Markdown may. Remove it."
     if "'\\t'" in problem:
         return "has a tab, which YAML does not allow here. Use spaces."
     if "another document" in problem:
