@@ -92,7 +92,8 @@ class Builder(PeriodData):
         self.parts.append(part)
         return part
 
-    def network(self) -> pypsa.Network:
+    def network(self, stochastic: bool = True) -> pypsa.Network:
+        """With one scenario, it need not be `stochastic`."""
         network = pypsa.Network(name=self.study.name)
         network.set_snapshots(self.snapshots)
         network.snapshot_weightings["objective"] = self.yearly_hours * self.weight
@@ -101,7 +102,9 @@ class Builder(PeriodData):
         bus_carriers = [carrier or "stored energy" for _, carrier in self.buses.values()]
         network.add("Carrier", sorted({*bus_carriers, *(part.asset.technology for part in self.parts)}))
         locations = [node for node, _ in self.buses.values()]
-        network.add("Bus", list(self.buses), carrier=bus_carriers, location=locations, unit=self.study.power_unit)
+        network.add(
+            "Bus", list(self.buses), carrier=bus_carriers, location=locations, unit=self.study.power_unit
+        )
         varying: dict[tuple[str, str], dict[str, Floats]] = defaultdict(dict)
         for component in ("Load", *NOMINAL):
             static = {}
@@ -113,25 +116,35 @@ class Builder(PeriodData):
                     else:
                         static[part.name][key] = np.ravel(value)[0].item()
             keys = dict.fromkeys(key for row in static.values() for key in row)
-            columns = {key: [row.get(key, _default(network, component, key)) for row in static.values()] for key in keys}
+            columns = {
+                key: [row.get(key, _default(network, component, key)) for row in static.values()]
+                for key in keys
+            }
             if static:
                 network.add(component, list(static), **columns)
-        network.set_scenarios(pd.Series(self.scenarios["probability"].to_numpy(), self.scenario_index))
+        if stochastic:
+            network.set_scenarios(pd.Series(self.scenarios["probability"].to_numpy(), self.scenario_index))
         for (component, key), arrays in varying.items():
-            network.c[component].dynamic[key] = self.frame(arrays)
+            network.c[component].dynamic[key] = self.frame(arrays, stochastic)
         return network
 
-    def frame(self, arrays: dict[str, Floats]) -> pd.DataFrame:
-        """Arrays by name, laid out as PyPSA keeps the time series of a network with scenarios."""
+    def frame(self, arrays: dict[str, Floats], stochastic: bool = True) -> pd.DataFrame:
+        """Arrays by name, laid out as PyPSA keeps the time series of a network."""
         columns = pd.MultiIndex.from_product([self.scenario_index, list(arrays)], names=["scenario", "name"])
         values = np.stack(list(arrays.values()), axis=1).reshape(len(columns), -1)
-        return pd.DataFrame(values.T, self.snapshots, columns)
+        return pd.DataFrame(
+            values.T, self.snapshots, columns if stochastic else columns.droplevel("scenario")
+        )
 
-    def select(self, component: str | None = None, kind: type = object, role: str | None = None) -> list[Part]:
+    def select(
+        self, component: str | None = None, kind: type = object, role: str | None = None
+    ) -> list[Part]:
         return [
             part
             for part in self.parts
-            if component in (None, part.component) and isinstance(part.asset.spec, kind) and role in (None, part.role)
+            if component in (None, part.component)
+            and isinstance(part.asset.spec, kind)
+            and role in (None, part.role)
         ]
 
     def variable(self, parts: list[Part], attribute: str = "p") -> linopy.Variable:

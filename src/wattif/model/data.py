@@ -8,6 +8,7 @@ import xarray as xr
 
 from wattif.model.economics import period_weights, period_years
 from wattif.profiles import wind
+from wattif.profiles.clock import local_zone
 from wattif.scenarios import dataset
 from wattif.solve.program import Floats
 from wattif.study.schema import Asset, Study
@@ -83,4 +84,4 @@ class PeriodData:
     def months(self) -> np.ndarray:
         """Each step's local month, from 0."""
         times = pd.DatetimeIndex(self.series("time").ravel(), tz="UTC")
-        return times.tz_convert(self.study.time.timezone).month.to_numpy().reshape(self.shape) - 1
+        return times.tz_convert(local_zone(self.study)).month.to_numpy().reshape(self.shape) - 1

@@ -30,7 +30,11 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
             return fields | {"role": "balance" if carrier else "", "node": node, "carrier": carrier}
         if (part := parts.get((component, name))) is None:
             return fields | {"role": "limit", "shared": position[name]}
-        fields |= {"technology": part.asset.technology, "node": part.asset.node, "carrier": part.asset.spec.carrier}
+        fields |= {
+            "technology": part.asset.technology,
+            "node": part.asset.node,
+            "carrier": part.asset.spec.carrier,
+        }
         if attribute == NOMINAL[component] and part.pool:
             return fields | {"shared": position[part.pool.name], "scale": part.per_size}
         if (component, attribute) == ("Store", "p"):
@@ -40,7 +44,9 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
             return fields | {"role": part.role, "bought": part.bought}
         return fields | {"role": attribute if attribute in OWN_ROLES else ""}
 
-    columns = _labels(builder, ((n, v.labels) for n, v in model.variables.items()), matrices.vlabels, describe)
+    columns = _labels(
+        builder, ((n, v.labels) for n, v in model.variables.items()), matrices.vlabels, describe
+    )
     rows = _labels(builder, ((n, c.labels) for n, c in model.constraints.items()), matrices.clabels, describe)
 
     # Every nominal size becomes a multiple of its pool's capacity, and every limit the shared column.
@@ -81,7 +87,10 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
 
 
 def _labels(
-    builder: Builder, families: Iterable[tuple[str, xr.DataArray]], order: Ints, describe: Callable[[str, str], dict]
+    builder: Builder,
+    families: Iterable[tuple[str, xr.DataArray]],
+    order: Ints,
+    describe: Callable[[str, str], dict],
 ) -> Labels:
     """Labels for linopy's variables or constraints, in the `order` in which its matrix has them."""
     group, scenario, step = (np.full(order.max() + 1, NONE, dtype=np.int32) for _ in range(3))
@@ -91,7 +100,9 @@ def _labels(
         positions = [(group, "name", len(groups) + np.arange(len(names)))]
         groups += [GROUP_FIELDS | {"shared": NONE} | describe(family, name) for name in names]
         if "scenario" in numbers.dims:
-            positions.append((scenario, "scenario", builder.scenario_index.get_indexer(numbers.indexes["scenario"])))
+            positions.append(
+                (scenario, "scenario", builder.scenario_index.get_indexer(numbers.indexes["scenario"]))
+            )
         if "snapshot" in numbers.dims:
             positions.append((step, "snapshot", builder.snapshots.get_indexer(numbers.indexes["snapshot"])))
         flat = numbers.to_numpy()

@@ -104,7 +104,9 @@ def _add_asset(table: _Table, study: Study, asset: Asset, spec: Sized) -> None:
             new = {builds[built]: -scale for built, served in pool.builds.items() if period in served}
             bounds = fixed or {"lower": existing, "upper": math.inf if new else existing}
             capacity = table.column(pool.name, role="capacity", period=period, **sized | bounds)
-            table.row(f"vintages {pool.name}", new | {capacity: 1}, existing, existing, period=period, **where)
+            table.row(
+                f"vintages {pool.name}", new | {capacity: 1}, existing, existing, period=period, **where
+            )
 
 
 def _add_size_limits(table: _Table, study: Study) -> None:

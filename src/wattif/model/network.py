@@ -63,12 +63,20 @@ def _limit_power(builder: Builder) -> None:
 def _limit_ramps(builder: Builder) -> None:
     """Unlike PyPSA's own ramp limits, these also hold from the last step to the first."""
     for component in ("Generator", "Link"):
-        limits = [(p, getattr(p.asset.spec, "ramp_limit", None)) for p in builder.select(component, role="output")]
-        limits = [(part, limit) for part, limit in limits if limit is not None and limit * builder.step_hours < 1]
+        limits = [
+            (p, getattr(p.asset.spec, "ramp_limit", None)) for p in builder.select(component, role="output")
+        ]
+        limits = [
+            (part, limit) for part, limit in limits if limit is not None and limit * builder.step_hours < 1
+        ]
         if parts := [part for part, _ in limits]:
             output = builder.variable(parts)
             change = output - output.roll(snapshot=1)
-            most = builder.nominal(parts) * builder.each(parts, [limit for _, limit in limits]) * builder.step_hours
+            most = (
+                builder.nominal(parts)
+                * builder.each(parts, [limit for _, limit in limits])
+                * builder.step_hours
+            )
             builder.model.add_constraints(change - most <= 0, name=f"{component}-ramp-up")
             builder.model.add_constraints(change + most >= 0, name=f"{component}-ramp-down")
 
@@ -80,11 +88,17 @@ def _limit_year(builder: Builder) -> None:
         rates = builder.each(parts, [part.emissions * builder.yearly_hours for part in parts])
         builder.emitted.append((builder.variable(parts) * rates).sum(["name", "snapshot"]))
     if limits.emissions is not None and builder.emitted:
-        allowed = model.add_variables(lower=0, coords=[pd.Index(["emissions"], name="name")], name="emissions")
+        allowed = model.add_variables(
+            lower=0, coords=[pd.Index(["emissions"], name="name")], name="emissions"
+        )
         model.add_constraints(linopy.merge(builder.emitted) - allowed <= 0, name="limit-emissions")
     parts = [part for part in builder.select("Generator") if part.bought]
     if limits.self_sufficiency is not None and parts:
-        share = model.add_variables(lower=0, coords=[pd.Index(["dependence"], name="name")], name="dependence")
+        share = model.add_variables(
+            lower=0, coords=[pd.Index(["dependence"], name="name")], name="dependence"
+        )
         bought = builder.variable(parts).sum(["name", "snapshot"]) * builder.yearly_hours
-        needed = xr.DataArray(builder.demand().sum(axis=1) * builder.yearly_hours, coords=[builder.scenario_index])
+        needed = xr.DataArray(
+            builder.demand().sum(axis=1) * builder.yearly_hours, coords=[builder.scenario_index]
+        )
         model.add_constraints(bought - share * needed <= 0, name="limit-dependence")

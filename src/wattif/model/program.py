@@ -24,7 +24,7 @@ def build_program(study: Study, scenarios: xr.Dataset) -> Program:
     investment = investment_program(study, horizon_of(study, scenarios))
     count = scenarios.sizes["scenario"]
     batches = -(-count * scenarios.sizes["step"] * len(study.assets) // BATCH_SIZE)
-    parts = [fold_bounds(investment)]
+    parts = [investment]
     for period in range(len(investment.horizon.weights)):
         for batch in np.array_split(np.arange(count), min(batches, count)):
             subset = scenarios.isel(scenario=batch)

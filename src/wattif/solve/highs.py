@@ -3,12 +3,13 @@
 import highspy
 import numpy as np
 from highspy import HighsModelStatus as Model
+from scipy import sparse
 
 from wattif.errors import SolveError
 from wattif.solve.program import Floats, LinearProblem
 
 Highs = highspy.Highs
-INFEASIBLE_OR_UNBOUNDED = (Model.kInfeasible, Model.kUnbounded, Model.kUnboundedOrInfeasible)
+VERDICTS = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, Model.kModelEmpty)
 
 
 def load(problem: LinearProblem, **options: object) -> Highs:
@@ -49,9 +50,9 @@ def run(highs: Highs, seconds: float = np.inf) -> Model:
     """Solve from the current basis. If that ends in no verdict, try twice more from scratch."""
     configure(highs, time_limit=highs.getRunTime() + seconds)  # its clock adds up over runs
     highs.run()
-    retries: list[dict[str, object]] = [{}, {"solver": "ipx", "presolve": "off"}]
+    retries: list[dict[str, object]] = [{"presolve": "off", "solver": "simplex"}, {"solver": "ipx"}]
     for options in retries:
-        if highs.getModelStatus() in (Model.kOptimal, Model.kTimeLimit, *INFEASIBLE_OR_UNBOUNDED):
+        if highs.getModelStatus() in VERDICTS:
             break
         before = {name: highs.getOptionValue(name)[1] for name in options}
         highs.clearSolver()
@@ -61,9 +62,35 @@ def run(highs: Highs, seconds: float = np.inf) -> Model:
     status = highs.getModelStatus()
     if status == Model.kModelEmpty:
         return Model.kOptimal
-    if status not in (Model.kOptimal, Model.kTimeLimit, *INFEASIBLE_OR_UNBOUNDED):
+    if status not in (*VERDICTS, Model.kUnboundedOrInfeasible):
         raise SolveError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}' in three tries.")
     return status
+
+
+def start_from(highs: Highs, values: Floats) -> None:
+    """Have the next run begin at these values, which need not be feasible."""
+    solution = highspy.HighsSolution()
+    solution.col_value = values.tolist()
+    highs.setSolution(solution)
+
+
+def add_rows(highs: Highs, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+    starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    if (
+        highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data)
+        == highspy.HighsStatus.kError
+    ):
+        raise SolveError("HiGHS refused a row: some number in it is not finite, or is above 1e15.")
+
+
+def set_bounds(highs: Highs, lower: Floats, upper: Floats) -> None:
+    """Change the bounds of the first columns."""
+    highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+
+def set_costs(highs: Highs, cost: Floats) -> None:
+    """Change the costs of the first columns."""
+    highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
 
 
 def values(highs: Highs) -> Floats:

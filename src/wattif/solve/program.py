@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from wattif.solve.risk import RiskMeasure
@@ -99,6 +99,34 @@ class LinearProblem:
     upper: Floats
     integer: Mask
 
+    def with_columns(self, cost: Floats, lower: Floats, upper: Floats) -> "LinearProblem":
+        """With further continuous columns, which no row holds yet."""
+        rows, count = self.matrix.shape
+        parts = self.matrix.data, self.matrix.indices, self.matrix.indptr
+        matrix = sparse.csr_array(parts, shape=(rows, count + len(cost)))
+        columns = np.r_[self.cost, cost], np.r_[self.lower, lower], np.r_[self.upper, upper]
+        return LinearProblem(
+            matrix, self.row_lower, self.row_upper, *columns, np.pad(self.integer, (0, len(cost)))
+        )
+
+    def with_rows(self, matrix: sparse.csr_array, lower: ArrayLike, upper: ArrayLike) -> "LinearProblem":
+        stacked = sparse.vstack([self.matrix, matrix], format="csr")
+        sides = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
+        return LinearProblem(stacked, *sides, self.cost, self.lower, self.upper, self.integer)
+
+    def units(self) -> tuple[float, float]:
+        """The size of a typical value, and of a typical cost per unit."""
+        sides = np.concatenate([self.row_lower, self.upper])
+        return _typical(sides), _typical(self.cost)
+
+    def in_units(self, value: float, cost: float) -> "LinearProblem":
+        """The same problem with values and costs counted in these units. Integer columns keep theirs."""
+        unit = np.where(self.integer, 1, value)
+        matrix = sparse.csr_array(self.matrix @ sparse.diags_array(unit / value))
+        sides = self.row_lower / value, self.row_upper / value
+        bounds = self.lower / unit, self.upper / unit
+        return LinearProblem(matrix, *sides, self.cost * unit / (value * cost), *bounds, self.integer)
+
     def violation(self, values: Floats) -> float:
         """The most by which a row or bound is missed, relative to the size of its terms."""
         activity, size = self.matrix @ values, 1 + abs(self.matrix) @ np.abs(values)
@@ -131,6 +159,11 @@ class Program(LinearProblem):
         """The columns that make a design. All programs of one case have the same, in the same order."""
         return np.flatnonzero(self.columns.where(role="build"))
 
+    @property
+    def first_stage(self) -> int:
+        """The number of columns without a scenario. They come before all others."""
+        return int((self.columns.scenario == NONE).sum())
+
     def scenario_costs(self, values: Floats) -> Floats:
         """The total cost in each scenario."""
         sums = np.bincount(self.columns.scenario + 1, self.cost * values, len(self.probability) + 1)
@@ -145,11 +178,19 @@ class Program(LinearProblem):
         lower[builds] = upper[builds] = design
         return replace(self, lower=lower, upper=upper, integer=np.zeros_like(self.integer))
 
-    def take(self, rows: Mask | Ints | slice, columns: Mask | Ints | slice) -> Self:
-        """A part of the program. The columns left out count as zero."""
+    def with_first_stage(self, cost: Floats, lower: Floats, upper: Floats) -> Self:
+        """With other costs and bounds on the columns without a scenario."""
+        rest = slice(len(cost), None)
+        bounds = {"lower": np.r_[lower, self.lower[rest]], "upper": np.r_[upper, self.upper[rest]]}
+        return replace(self, cost=np.r_[cost, self.cost[rest]], **bounds)
+
+    def take(
+        self, rows: Mask | Ints | slice, columns: Mask | Ints | slice, matrix: sparse.csr_array | None = None
+    ) -> Self:
+        """A part of the program. The columns left out count as zero, unless a new `matrix` is given."""
         return replace(
             self,
-            matrix=self.matrix[rows][:, columns],
+            matrix=self.matrix[rows][:, columns] if matrix is None else matrix,
             rows=self.rows.take(rows),
             columns=self.columns.take(columns),
             **{name: getattr(self, name)[rows] for name in _ROW_ARRAYS},
@@ -200,6 +241,11 @@ class Program(LinearProblem):
             limits_on_mean=header["limits_on_mean"],
             **{name: arrays[name] for name in _ROW_ARRAYS + _COLUMN_ARRAYS},
         )
+
+
+def _typical(numbers: Floats) -> float:
+    sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    return float(np.median(sizes)) if len(sizes) else 1.0
 
 
 _ROW_ARRAYS = ("row_lower", "row_upper")

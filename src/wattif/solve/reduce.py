@@ -30,7 +30,9 @@ def fold_bounds(program: Program) -> Program:
 
     always_true = (entries == 0) & (row_lower <= 1e-9) & (row_upper >= -1e-9) & ~named
     free = np.isneginf(row_lower) & np.isposinf(row_upper)
-    folded = replace(program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper)
+    folded = replace(
+        program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
+    )
     return folded.take(~(single | always_true | free), slice(None))
 
 

@@ -1,5 +1,6 @@
 """What a method is asked, and what it answers."""
 
+import logging
 import math
 import time
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from wattif.solve.program import Floats
+from wattif.solve.program import Floats, Program
 from wattif.solve.store import load_arrays, save_arrays
 
 FORMAT = 1
@@ -24,6 +25,8 @@ class Settings:
     algorithm: str | None = None
     segment_days: float | None = None
     look_ahead: bool = False
+    checkpoint: Path | None = None  # a long solve saves its state here, and resumes from it
+    scheduler: str | None = None  # the address of a Dask scheduler whose workers take the blocks
 
 
 class Clock:
@@ -47,6 +50,19 @@ class Progress(NamedTuple):
     lower_bound: float
     upper_bound: float
 
+    def log(self, method: str) -> "Progress":
+        """Show the progress line."""
+        lower, upper = (
+            f"{b:,.2f}" if math.isfinite(b) else "none" for b in (self.lower_bound, self.upper_bound)
+        )
+        gap = relative_gap(self.upper_bound, self.lower_bound)
+        shown = f"{100 * gap:.3g}%" if math.isfinite(gap) else "open"
+        line = (
+            f"{method} {self.iteration:3d}  {self.seconds:6.1f} s  lower {lower}  upper {upper}  gap {shown}"
+        )
+        logging.getLogger("wattif").info(line)
+        return self
+
 
 def relative_gap(cost: float, lower_bound: float) -> float:
     """(cost - lower_bound) / |cost|, with rounding noise around a cost of zero taken as no gap."""
@@ -69,6 +85,19 @@ class Solution:
     values: Floats | None = None
     history: list[Progress] = field(default_factory=list)
     message: str = ""
+
+    @classmethod
+    def bounded(
+        cls, program: Program, values: Floats, bound: float, gap: float, history: list[Progress]
+    ) -> "Solution":
+        """The answer of an exact method, which is optimal if its cost is within `gap` of the bound."""
+        cost = program.total_cost(values)
+        bound = min(bound, cost) if math.isfinite(bound) else math.nan
+        design = values[program.builds].clip(min=0) + 0.0
+        if relative_gap(cost, bound) <= gap:
+            return cls("optimal", cost, bound, design, values, history)
+        message = "Stopped before the gap was closed. This is the best design so far."
+        return cls("feasible", cost, bound, design, values, history, message)
 
     def save(self, path: str | Path) -> None:
         header = {"format": FORMAT, "status": self.status, "message": self.message}

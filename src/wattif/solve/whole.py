@@ -14,7 +14,9 @@ def whole_problem(program: Program) -> LinearProblem:
     return with_risk(program, program.columns.scenario, program.probability, program.risk)
 
 
-def with_risk(problem: LinearProblem, scenario: np.ndarray, probability: Floats, risk: RiskMeasure) -> LinearProblem:
+def with_risk(
+    problem: LinearProblem, scenario: np.ndarray, probability: Floats, risk: RiskMeasure
+) -> LinearProblem:
     """Weight each column's cost by its scenario, and add the tail as Rockafellar and Uryasev (2000) do.
 
     The new columns are a threshold, then each scenario's excess of operating cost over it.

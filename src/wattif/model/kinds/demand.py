@@ -11,8 +11,8 @@ def add(builder: Builder, asset: Asset, spec: Demand) -> None:
     bus, load = builder.bus(asset.node, spec.carrier), builder.load(spec)
     demand, surplus = load.clip(min=0), (-load).clip(min=0)
     builder.add("Load", asset, "load", bus=bus, p_set=demand)
+    price = spec.unserved_price or UNSERVED_PRICE_PER_MWH * builder.study.watts / 1e6
     if spec.allow_unserved:
-        price = spec.unserved_price or UNSERVED_PRICE_PER_MWH * builder.study.watts / 1e6
         lost_income = sum(
             other.spec.own_supply_price
             for other in builder.study.assets
@@ -21,7 +21,7 @@ def add(builder: Builder, asset: Asset, spec: Demand) -> None:
         cost = price + lost_income
         builder.add("Generator", asset, "unserved", bus=bus, limit=demand, marginal_cost=cost, bought=True)
     else:
-        builder.add("Generator", asset, "violation", bus=bus, p_nom=0.0)
+        builder.add("Generator", asset, "violation", bus=bus, p_nom=0.0, marginal_cost=price)
     if surplus.any():
         taker = builder.bus(asset.node, spec.surplus_to or spec.carrier)
         builder.add("Generator", asset, "surplus", bus=taker, limit=surplus)

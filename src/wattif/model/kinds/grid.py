@@ -42,7 +42,9 @@ def add(builder: Builder, asset: Asset, spec: Grid) -> None:
         if spec.surplus_bypass:
             loads = builder.loads(asset.node, spec.carrier)
             surplus = sum(((-load).clip(min=0) for _, load in loads), np.zeros(builder.shape))
-            builder.add("Generator", asset, "export", suffix="of surplus", limit=surplus, marginal_cost=-price, **sink)
+            builder.add(
+                "Generator", asset, "export", suffix="of surplus", limit=surplus, marginal_cost=-price, **sink
+            )
 
 
 def _connection(builder: Builder, asset: Asset, sized: bool) -> list[Pool | None]:
@@ -64,9 +66,13 @@ def _charge_peaks(builder: Builder, parts: list[Part]) -> None:
     month = np.zeros(builder.shape, dtype=int) if short else builder.months
     months = pd.RangeIndex(month.max() + 1, name="month")
     names = pd.Index([part.name for part in parts], name="name")
-    peak = builder.model.add_variables(lower=0, coords=[builder.scenario_index, names, months], name="Generator-peak")
+    peak = builder.model.add_variables(
+        lower=0, coords=[builder.scenario_index, names, months], name="Generator-peak"
+    )
     of_step = peak.isel(month=xr.DataArray(month, coords=[builder.scenario_index, builder.snapshots]))
-    builder.model.add_constraints(builder.variable(parts) - of_step.to_linexpr().drop_vars("month") <= 0, name="Generator-below-peak")
+    builder.model.add_constraints(
+        builder.variable(parts) - of_step.to_linexpr().drop_vars("month") <= 0, name="Generator-below-peak"
+    )
     times = xr.DataArray([12 / len(set(row)) for row in month], coords=[builder.scenario_index])
     charge = builder.each(parts, [getattr(part.asset.spec, "peak_charge", 0) for part in parts])
     builder.costs.append((peak * (charge * times)).sum(["name", "month"]))
@@ -75,7 +81,8 @@ def _charge_peaks(builder: Builder, parts: list[Part]) -> None:
 def _pay_for_own_supply(builder: Builder, parts: list[Part]) -> None:
     """All demand earns the price, as a constant. Imports and unserved demand pay it back."""
     income = [
-        getattr(part.asset.spec, "own_supply_price", 0) * builder.demand(part.asset.node, part.asset.spec.carrier)
+        getattr(part.asset.spec, "own_supply_price", 0)
+        * builder.demand(part.asset.node, part.asset.spec.carrier)
         for part in parts
     ]
     yearly = builder.each(parts, income).sum("snapshot") * builder.yearly_hours

@@ -16,7 +16,9 @@ def add(builder: Builder, asset: Asset, spec: Solar | Wind | Profile) -> None:
         per_size = (spec.efficiency or 1) * spec.rated_irradiance / builder.study.watts
     elif isinstance(spec, Wind) and spec.size_unit == "turbines":
         speeds = np.linspace(0, 40, 401)
-        per_size = float(wind.output(spec.model_copy(update={"derate": 0}), speeds, builder.study.watts).max())
+        per_size = float(
+            wind.output(spec.model_copy(update={"derate": 0}), speeds, builder.study.watts).max()
+        )
     tax = sum(
         other.spec.own_use_tax
         for other in builder.study.assets

@@ -55,7 +55,9 @@ def _connect(builder: Builder, asset: Asset, spec: Storage, pool: Pool | None) -
     whole = 1 / builder.step_hours
     inner = builder.inner_bus(asset)
     rate_in, rate_out = spec.c_rate or whole / charging, (discharge_rate or whole * discharging) / discharging
-    builder.add("Link", asset, "charge", pool=pool, per_size=rate_in, bus0=source, bus1=inner, efficiency=charging)
+    builder.add(
+        "Link", asset, "charge", pool=pool, per_size=rate_in, bus0=source, bus1=inner, efficiency=charging
+    )
     builder.add(
         "Link",
         asset,
@@ -105,7 +107,9 @@ def constrain(builder: Builder) -> None:
         stock = _safety_stock(builder, store.asset, spec)
         if spec.safety_stock:
             usable = level - (spec.min_level - _hidden(spec)) * size
-            builder.model.add_constraints(usable >= builder.each([store], [stock]), name=f"Store-stock-{index}")
+            builder.model.add_constraints(
+                usable >= builder.each([store], [stock]), name=f"Store-stock-{index}"
+            )
         if not spec.cyclic:
             _start(builder, store, spec, stock, index)
         elif spec.start_level is not None:

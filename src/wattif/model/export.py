@@ -1,0 +1,85 @@
+"""A solution as solved networks that plain PyPSA opens, one for each period."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pypsa
+import xarray as xr
+
+from wattif.files import atomic
+from wattif.model.builder import NOMINAL, Builder
+from wattif.model.economics import yearly_cost
+from wattif.model.network import describe
+from wattif.solve.program import NONE, Floats, Program
+from wattif.study.schema import Study
+from wattif.study.technologies import Sized
+
+
+def write_networks(
+    study: Study, scenarios: xr.Dataset, program: Program, values: Floats, stem: str | Path
+) -> list[Path]:
+    """Write `stem`.nc, or `stem`-YEAR.nc for each period."""
+    paths = []
+    for period in range(len(program.horizon.weights)):
+        network = solved_network(describe(study, scenarios, period), program, values)
+        paths.append(Path(f"{stem}-{study.periods[period]}.nc" if study.periods else f"{stem}.nc"))
+        with atomic(paths[-1]) as partial:
+            network.export_to_netcdf(partial)
+    return paths
+
+
+def solved_network(builder: Builder, program: Program, values: Floats) -> pypsa.Network:
+    stochastic = builder.shape[0] > 1
+    columns, number = program.columns, {}
+    for index, group in enumerate(columns.groups.itertuples()):
+        if group.period == builder.period:
+            number[group.name] = index
+    order = np.argsort(columns.group, kind="stable")
+    members = np.split(order, np.searchsorted(columns.group[order], np.arange(1, len(columns.groups))))
+
+    def over_time(name: str) -> Floats:
+        array, chosen = np.zeros(builder.shape), members[number[name]] if name in number else np.zeros(0, int)
+        array[columns.scenario[chosen], columns.step[chosen]] = values[chosen]
+        return array
+
+    outputs: dict[tuple[str, str], dict[str, Floats]] = defaultdict(dict)
+    for part in builder.parts:
+        component, name, attributes = part.component, part.name, part.attributes
+        if component == "Load":
+            outputs[component, "p"][name] = attributes["p_set"]
+            continue
+        power, nominal = over_time(f"{component}-p|{name}"), NOMINAL[component]
+        outputs[component, "p0" if component == "Link" else "p"][name] = power
+        if component == "Store":
+            outputs[component, "e"][name] = over_time(f"Store-e|{name}")
+        for port in (key[3:] for key in attributes if key.startswith("bus") and key not in ("bus", "bus0")):
+            outputs[component, f"p{port}"][name] = -power * attributes.get(
+                f"efficiency{port * (port != '1')}", 1
+            )
+        if part.pool:
+            (capacity,) = members[number[part.pool.name]]
+            assert columns.scenario[capacity] == NONE
+            attributes[f"{nominal}_opt"] = values[capacity] * part.per_size
+        else:
+            attributes[f"{nominal}_opt"] = attributes[nominal]
+    _show_capital_costs(builder)
+
+    network = builder.network(stochastic)
+    for (component, key), arrays in outputs.items():
+        network.c[component].dynamic[key] = builder.frame(arrays, stochastic)
+    network._objective = program.total_cost(
+        values
+    )  # PyPSA has no setter, and takes it as the sign of a solve
+    network.meta = {"study": builder.study.name, "currency": builder.study.currency, "period": builder.year}
+    return network
+
+
+def _show_capital_costs(builder: Builder) -> None:
+    """For PyPSA's statistics: what the period's new plant would cost, on one component of each pool."""
+    priced = set()
+    for part in sorted(builder.parts, key=lambda part: part.component != "Store"):
+        if part.pool and part.pool.name not in priced and isinstance(part.asset.spec, Sized):
+            priced.add(part.pool.name)
+            yearly = yearly_cost(builder.study, part.asset.spec, builder.year)
+            part.attributes["capital_cost"] = yearly * builder.weight / part.per_size

@@ -1,0 +1,207 @@
+"""Why a program has no optimum, in the words of its study."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from wattif.errors import InputError, SolveError
+from wattif.solve import highs
+from wattif.solve.program import NONE, Floats, Ints, LinearProblem, Mask, Program
+from wattif.solve.reduce import pool_limits
+from wattif.solve.solution import Solution
+
+KEYS = {
+    "budget": "economics.budget",
+    "emissions": "limits.emissions",
+    "dependence": "limits.self_sufficiency",
+}
+
+
+def no_optimum(program: Program) -> Solution:
+    """An infeasible solution that says why. A program that is unbounded is bad input."""
+    if message := infeasibility(program):
+        return Solution("infeasible", message=message)
+    if message := unboundedness(program):
+        raise InputError(message)
+    raise SolveError(
+        "The solver found no optimum, though the study has one. Its numbers may span too wide a range: "
+        "try another `power_unit`, method or solver."
+    )
+
+
+def infeasibility(program: Program) -> str | None:
+    """What conflicts, found by allowing each kind of breach in turn and minimising it."""
+    program = pool_limits(program)
+    if conflict := _size_conflict(program):
+        return f"No design meets all of these at once: {'; '.join(conflict)}. Relax one of them."
+    violation, limit = program.columns.where(role="violation"), program.columns.where(role="limit")
+    limit &= ~program.columns.where(name="budget")
+    upper = np.where(violation, np.inf, program.upper)
+    instance = _solved(replace(program, cost=violation * 1.0, upper=upper))
+    if instance is None:
+        return _broken_limits(program, limit, upper) or (
+            "No operation meets every rule, even with demand left unserved. Look at storage levels, safety "
+            "stocks and the sizes that they need."
+        )
+    short = np.where(violation, highs.values(instance), 0)
+    if short.max(initial=0) <= 1e-7:
+        return None
+    limits = _binding(program, instance)
+    cause = (
+        f"It is held back by {'; '.join(limits)}. Relax that"
+        if limits
+        else "Add supply or storage for those hours"
+    )
+    return f"{_shortfalls(program, short)} {cause}, or set `allow_unserved: true` on the demand."
+
+
+def unboundedness(program: Program) -> str | None:
+    """What earns along a direction in which the program can go on for ever."""
+
+    def cone(side: Floats, reach: float) -> Floats:
+        return np.where(np.isfinite(side), 0, reach)
+
+    program = pool_limits(program)
+    cost = program.cost * np.append(program.probability, 1)[program.columns.scenario]
+    rows = cone(program.row_lower, -np.inf), cone(program.row_upper, np.inf)
+    bounds = cone(program.lower, -1), cone(program.upper, 1)
+    instance = _solved(
+        LinearProblem(
+            program.matrix, *rows, cost / program.units()[1], *bounds, np.zeros_like(program.integer)
+        )
+    )
+    if instance is None or instance.getObjectiveValue() > -1e-7:
+        return None
+    direction, columns = highs.values(instance), program.columns
+    earned = pd.Series(cost * direction).groupby(columns.group).sum()
+    earners = _names(program, earned.index[earned < -1e-9 * earned.abs().max()].to_numpy())
+    built = _names(program, columns.group[columns.where(role="build") & (direction > 1e-9) & (cost > 0)])
+    if built:
+        return (
+            f"The study earns without limit: more of {built} always pays for itself through {earners}. "
+            "Give it a `max_size`, set an `export_limit` or `economics.budget`, or check its costs."
+        )
+    sources = _names(program, earned.index[earned > 0].to_numpy())
+    return (
+        f"The study earns without limit through {earners}{', supplied by ' + sources if sources else ''}, whatever "
+        "is built. Set an `import_limit`, `export_limit` or `size`, or keep export prices below import prices."
+    )
+
+
+def _solved(problem: LinearProblem) -> highs.Highs | None:
+    instance = highs.load(problem, mip_rel_gap=0.01)
+    return instance if highs.run(instance) == highs.Model.kOptimal else None
+
+
+def _size_conflict(program: Program) -> list[str]:
+    """A least set of limits on sizes that cannot hold together: each is dropped in turn, and kept if needed."""
+    own = program.take(program.rows.where(role="investment"), slice(program.first_stage))
+    own = replace(
+        own, cost=np.zeros(len(own.cost)), row_lower=own.row_lower.copy(), row_upper=own.row_upper.copy()
+    )
+    if _solved(own):
+        return []
+    conflict = []
+    for row in np.flatnonzero(own.row_lower != own.row_upper):
+        sides = own.row_lower[row], own.row_upper[row]
+        own.row_lower[row], own.row_upper[row] = -np.inf, np.inf
+        if _solved(own):
+            own.row_lower[row], own.row_upper[row] = sides
+            conflict.append(_row_name(own, row))
+    needed = own.columns.where(role=("build", "capacity")) & (own.lower > 0)
+    if least := _names(own, own.columns.group[needed]):
+        conflict.append(
+            f"the least size of {least} (its `size`, `min_size` or safety stock, or the design given)"
+        )
+    if own.integer.any() and _solved(replace(own, integer=np.zeros_like(own.integer))):
+        conflict.append(f"the `step` of {_names(own, own.columns.group[own.integer])}")
+    return conflict
+
+
+def _broken_limits(program: Program, limit: Mask, upper: Floats) -> str | None:
+    """How far the yearly limits would have to give."""
+    hard = np.where(limit, np.inf, program.upper)
+    cost = limit / np.where(limit & (program.upper > 0), program.upper, 1)
+    for loosest in (hard, np.maximum(hard, upper)):
+        lower = np.where(limit, program.upper, program.lower)
+        if instance := _solved(replace(program, cost=cost, lower=lower, upper=loosest)):
+            break
+    else:
+        return None
+    needed, told = highs.values(instance), []
+    for column in np.flatnonzero(limit & (needed > program.upper + 1e-9)):
+        group = program.columns.groups.iloc[program.columns.group[column]]
+        asked, reached, when = program.upper[column], needed[column], _when(program, group["period"])
+        if group["name"] == "dependence":
+            told.append(
+                f"limits.self_sufficiency asks for {1 - asked:.4g}{when}, but at most {1 - reached:.4g} can be reached"
+            )
+        else:
+            told.append(
+                f"limits.emissions allows {asked:,.6g} t{when}, but at least {reached:,.6g} t are emitted"
+            )
+    held = [name for name in _binding(program, instance) if not name.startswith("limits.")]
+    cause = f" It is held back by {'; '.join(held)}." if held else ""
+    return f"{'; '.join(told)}.{cause} Relax the limit, or allow more to be built." if told else None
+
+
+def _shortfalls(program: Program, short: Floats) -> str:
+    columns, horizon, told = program.columns, program.horizon, []
+    missing = short > 1e-7
+    for group in np.unique(columns.group[missing])[:3]:
+        here = np.flatnonzero(missing & (columns.group == group))
+        worst = here[short[here].argmax()]
+        first = here[columns.scenario[here] == columns.scenario[worst]]
+        hours = ", ".join(f"{step * horizon.step_hours:g}" for step in columns.step[first[:5]])
+        where = (
+            f" of scenario '{horizon.scenarios[columns.scenario[worst]]}'"
+            if len(horizon.scenarios) > 1
+            else ""
+        )
+        told.append(
+            f"{_names(program, np.array([group]))} cannot be supplied in {len(here)} step{'s' * (len(here) > 1)}"
+            f"{_when(program, columns.groups['period'].iloc[group])}, such as at hour {hours}{where}, counted from 0. "
+            f"Up to {short[worst]:.4g} is missing."
+        )
+    return " ".join(told)
+
+
+def _binding(program: Program, instance: highs.Highs) -> list[str]:
+    """The limits that would shrink the breach if they were wider."""
+    if program.integer.any():  # only the relaxation has duals
+        highs.configure(instance, solve_relaxation=True)
+        highs.run(instance)
+    solution = instance.getSolution()
+    rows = program.rows.where(role="investment") & (program.row_lower != program.row_upper)
+    names = [_row_name(program, row) for row in np.flatnonzero(rows & (np.abs(solution.row_dual) > 1e-9))]
+    wanted = np.array(solution.col_dual) < -1e-9
+    columns = program.columns
+    names += [KEYS[name] for name in columns.take(wanted & columns.where(role="limit"))["name"]]
+    capped = wanted & columns.where(role=("build", "capacity"))
+    if sizes := _names(program, columns.group[capped]):
+        names.append(f"the size or `max_size` of {sizes}")
+    if flows := _names(program, columns.group[wanted & columns.where(role=("import", "output"))]):
+        names.append(f"the greatest output or import of {flows}")
+    return list(dict.fromkeys(names))
+
+
+def _row_name(program: Program, row: int) -> str:
+    group = program.rows.groups.iloc[program.rows.group[row]]
+    return KEYS.get(group["name"], f"the {group['name']}{_when(program, group['period'])}")
+
+
+def _when(program: Program, period: int) -> str:
+    return f" in {program.horizon.periods[period]}" if program.horizon.periods and period != NONE else ""
+
+
+def _names(program: Program, groups: Ints) -> str:
+    table = program.columns.groups
+    several = table["node"][table["node"] != ""].nunique() > 1
+    chosen = table.iloc[np.unique(groups)]
+    names = [
+        f"'{t}'" + f" at {n}" * several
+        for t, n in zip(chosen["technology"], chosen["node"], strict=True)
+        if t
+    ]
+    return ", ".join(dict.fromkeys(names))

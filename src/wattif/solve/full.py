@@ -1,0 +1,84 @@
+"""The whole program, given to one solver."""
+
+import logging
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from wattif.errors import InputError, SolveError
+from wattif.solve import highs
+from wattif.solve.explain import no_optimum
+from wattif.solve.interior import Piqp
+from wattif.solve.presolve import presolve
+from wattif.solve.program import Floats, LinearProblem, Program
+from wattif.solve.shape import best_solver
+from wattif.solve.solution import Clock, Progress, Settings, Solution
+from wattif.solve.whole import whole_problem
+
+Found = tuple[Floats, float] | None  # values and a lower bound; None if there is no optimum
+
+
+def full(program: Program, settings: Settings) -> Solution:
+    clock, presolved = Clock(settings.time_limit), presolve(program)
+    problem = whole_problem(presolved.program)
+    solver = (settings.solver or ("highs" if settings.algorithm else best_solver(program))).lower()
+    if solver == "piqp":
+        found = _piqp(problem, settings, clock)
+    elif solver == "highs":
+        found = _highs(problem, settings, clock)
+    else:
+        from wattif.solve.other_solvers import solve_with  # imports linopy, which is slow
+
+        found = solve_with(solver, problem, settings)
+    if found is None:
+        return no_optimum(presolved.program)
+    values, bound = presolved.restore(found[0][: len(presolved.program.cost)]), found[1]
+    values[program.integer] = values[program.integer].round()
+    cost = program.total_cost(values)
+    history = [Progress(1, clock.elapsed, min(bound, cost), cost).log("full")]
+    return Solution.bounded(program, values, bound, settings.gap, history)
+
+
+def _highs(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
+    stepped, cost_unit = problem.integer.any(), problem.units()[1]
+    algorithm = settings.algorithm or ("simplex" if len(problem.row_lower) < 20_000 else "ipx")
+    options = {"mip_rel_gap": settings.gap / 2, "mip_abs_gap": 0.0} if stepped else {"solver": algorithm}
+    instance = highs.load(problem.in_units(1, cost_unit), **options)
+    status, info = highs.run(instance, clock.left), instance.getInfo()
+    if status == highs.Model.kTimeLimit:
+        values = highs.values(instance)
+        if len(values) != len(problem.cost) or problem.violation(values) > 1e-6:
+            raise SolveError(
+                "HiGHS ran out of time before it had a design. Raise solver.time_limit, or use `benders`."
+            )
+        return values, info.mip_dual_bound * cost_unit if stepped else -math.inf
+    if status != highs.Model.kOptimal:
+        return None
+    return highs.values(instance), (
+        info.mip_dual_bound if stepped else info.objective_function_value
+    ) * cost_unit
+
+
+def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
+    """Its answer is checked, not trusted. HiGHS takes over if the check fails."""
+    if problem.integer.any():
+        raise InputError("solver.name: PIQP cannot keep sizes to a `step`. Use highs, or remove the steps.")
+    try:
+        with Piqp() as piqp:
+            # Far tighter than the gap: short of that, an interior point has specks of every technology.
+            answer = piqp.solve_linear(problem, min(1e-7, settings.gap / 100), clock.left)
+        values = answer.values
+        if answer.solved and problem.violation(values) <= 1e-6:
+            return _tidied(problem, values), answer.bound
+        reason = "PIQP found no optimum."
+    except SolveError as error:
+        reason = str(error)
+    logging.getLogger("wattif").warning(f"{reason} HiGHS takes over.")
+    return _highs(problem, replace(settings, algorithm=None), clock)
+
+
+def _tidied(problem: LinearProblem, values: Floats) -> Floats:
+    """With rounding noise above a lower bound removed, if the rows allow."""
+    tidy = np.where(values - problem.lower < 1e-7, problem.lower, values)
+    return tidy if problem.violation(tidy) <= 1e-6 else values

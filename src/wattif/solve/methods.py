@@ -1,0 +1,69 @@
+"""The methods by name."""
+
+import logging
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+
+from wattif.errors import SolveError
+from wattif.solve import highs
+from wattif.solve.benders import benders
+from wattif.solve.full import full
+from wattif.solve.operate import operate
+from wattif.solve.program import Program
+from wattif.solve.shape import best_method
+from wattif.solve.solution import Settings, Solution
+
+EXACT = ("auto", "full", "benders")
+
+
+def auto(program: Program, settings: Settings) -> Solution:
+    """The faster exact method for this shape, and the other if that fails."""
+    named = settings.solver or settings.algorithm
+    first, second = (full, benders) if named or best_method(program) == "full" else (benders, full)
+    try:
+        return first(program, settings)
+    except SolveError as error:
+        if settings.time_limit:
+            raise
+        logging.getLogger("wattif").warning(f"{error} Trying `{second.__name__}`.")
+        return second(program, settings)
+
+
+def solve(program: Program, method: str, settings: Settings) -> Solution:
+    """Each method but `auto` is the function of its name, in the module of its name."""
+    function = auto if method == "auto" else getattr(import_module(f"wattif.solve.{method}"), method)
+    solution: Solution = function(program, settings)
+    if solution.values is None:
+        return solution
+    values = _without_idle_free_sizes(program, solution.values)
+    if program.risk.weight and len(program.probability) > 1:
+        # A scenario that has no weight in the objective may have been operated badly.
+        values = operate(program, values[program.builds], settings, values).values
+        if values is None:
+            return solution
+    return replace(solution, design=values[program.builds], values=values)
+
+
+def _without_idle_free_sizes(program: Program, values: np.ndarray) -> np.ndarray:
+    """What costs nothing may come out at any size. Shrink it to what its operation uses."""
+    count, builds = program.first_stage, program.builds
+    free = np.zeros(count, dtype=bool)
+    free[builds] = (program.cost[builds] == 0) & (program.lower[builds] < program.upper[builds])
+    if not free.any():
+        return values
+    activity, rest = program.matrix @ values, program.matrix[:, count:] @ values[count:]
+    held = program.columns.take(slice(count)).where(role="build") & ~free
+    problem = replace(
+        program.take(slice(None), slice(count)),
+        row_lower=np.minimum(program.row_lower, activity) - rest,
+        row_upper=np.maximum(program.row_upper, activity) - rest,
+        cost=free * 1.0,
+        lower=np.where(held, values[:count], program.lower[:count]),
+        upper=np.where(held, values[:count], program.upper[:count]),
+    )
+    instance = highs.load(problem)
+    if highs.run(instance) != highs.Model.kOptimal:
+        return values
+    return np.concatenate([highs.values(instance), values[count:]])

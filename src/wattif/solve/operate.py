@@ -1,0 +1,116 @@
+"""The yardstick: a design, operated as well as it can be over every whole, connected year."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from wattif.solve import highs
+from wattif.solve.block import UnboundedBlock, WarmBlock
+from wattif.solve.crew import hire
+from wattif.solve.explain import no_optimum
+from wattif.solve.presolve import presolve
+from wattif.solve.program import Floats, Program
+from wattif.solve.reduce import fold_bounds
+from wattif.solve.solution import Settings, Solution
+from wattif.solve.split import Block, split
+from wattif.solve.whole import whole_problem
+
+
+def operate(program: Program, design: Floats, settings: Settings, guess: Floats | None = None) -> Solution:
+    """A solution that is `feasible`, or `infeasible` with the reason. `guess` is values to start from."""
+    return operate_each(program, [design], settings, guess)[0]
+
+
+def operate_each(
+    program: Program, designs: Sequence[Floats], settings: Settings, guess: Floats | None = None
+) -> list[Solution]:
+    """Several designs. Each starts from the basis of the one before, so it costs a fraction of the first."""
+    presolved = presolve(program)
+    smaller, firsts = presolved.program, [first_stage_values(program, design) for design in designs]
+    valid = [first for first in firsts if first is not None]
+    if program.limits_on_mean and len(program.probability) > 1 and program.rows.where(role="limit").any():
+        found = iter([_together(smaller, first) for first in valid])
+    else:
+        start = None if guess is None else guess[presolved.kept]
+        found = iter(_year_by_year(smaller, valid, settings, start))
+    solutions = []
+    for design, first in zip(designs, firsts, strict=True):
+        if first is None or (values := next(found)) is None:
+            solutions.append(replace(no_optimum(program.with_design(design)), design=design))
+        else:
+            values = presolved.restore(values)
+            solutions.append(Solution("feasible", program.total_cost(values), design=design, values=values))
+    return solutions
+
+
+def first_stage_values(program: Program, design: Floats) -> Floats | None:
+    """The capacities that follow from a design, and each limit in full. None if the design breaks a limit."""
+    own = program.take(program.rows.where(role="investment"), slice(program.first_stage)).with_design(design)
+    limits = own.columns.where(role="limit")
+    exact = replace(own, cost=np.zeros(len(own.cost)), lower=np.where(limits, own.upper, own.lower))
+    # A solver's design meets its limits only within that solver's tolerance.
+    rounding = 1e-7 * (1 + np.abs(design).max(initial=0))
+    size = np.maximum(
+        *(np.abs(np.nan_to_num(side, posinf=0, neginf=0)) for side in (own.row_lower, own.row_upper))
+    )
+    size = np.maximum(size, abs(own.matrix) @ np.where(limits, own.upper, 0))
+    give = np.where(own.row_lower < own.row_upper, rounding + 1e-7 * size, 0)
+    loose = replace(
+        exact,
+        row_lower=own.row_lower - give,
+        row_upper=own.row_upper + give,
+        lower=np.where(own.columns.where(role="capacity"), own.lower - rounding, exact.lower),
+    )
+    for problem in (exact, loose):
+        instance = highs.load(problem)
+        if highs.run(instance) == highs.Model.kOptimal:
+            return np.clip(highs.values(instance), exact.lower, exact.upper)
+    return None
+
+
+def _year_by_year(
+    program: Program, firsts: list[Floats], settings: Settings, guess: Floats | None
+) -> list[Floats | None]:
+    years, count = split(program, None), program.first_stage
+    # Each year has its own limit rows, so its budget is all that such a row allows.
+    rows, allowed = years.master.matrix, years.master.row_upper
+    points = [
+        np.concatenate([first, rows[:, count:].T @ (allowed - rows[:, :count] @ first)]) for first in firsts
+    ]
+    arguments = [
+        ([point[block.shared] for point in points], guess if guess is None else guess[block.columns])
+        for block in years.blocks
+    ]
+    with hire(_Year, years.blocks, settings) as crew:
+        by_design = zip(*crew.call("operate", arguments), strict=True)
+    return [
+        None if any(part is None for part in parts) else years.stitch(point, list(parts))
+        for point, parts in zip(points, by_design, strict=True)
+    ]
+
+
+class _Year:
+    """Not kept warm between calls, so that there is one HiGHS instance per thread in memory."""
+
+    def __init__(self, block: Block) -> None:
+        self._block = block
+
+    def operate(self, points: list[Floats], guess: Floats | None) -> list[Floats | None]:
+        solver, no_slack = WarmBlock(self._block), np.full(2 * len(self._block.ties) + 1, np.inf)
+        try:
+            return [
+                solver.values(point, no_slack, None if index else guess) for index, point in enumerate(points)
+            ]
+        except UnboundedBlock:
+            return [None] * len(points)
+
+
+def _together(program: Program, first: Floats) -> Floats | None:
+    """Limits on the mean tie the scenarios together."""
+    fixed = program.with_first_stage(program.cost[: len(first)], first, first)
+    fixed = fixed.take(~fixed.rows.where(role="investment"), slice(None))
+    instance = highs.load(whole_problem(fold_bounds(replace(fixed, integer=np.zeros_like(fixed.integer)))))
+    return (
+        highs.values(instance)[: len(program.cost)] if highs.run(instance) == highs.Model.kOptimal else None
+    )

@@ -1,0 +1,46 @@
+"""The process in which PIQP runs: pickled problems in, pickled answers out. It imports little, to start fast."""
+
+import os
+import pickle
+import sys
+
+import numpy as np
+import piqp
+from scipy import sparse
+
+
+def solve(problem: dict, settings: dict) -> dict:
+    matrix, row_lower, row_upper = problem["matrix"], problem["row_lower"], problem["row_upper"]
+    equal = row_lower == row_upper
+    ranged = ~equal & (np.isfinite(row_lower) | np.isfinite(row_upper))
+    solver = piqp.SparseSolver()
+    for name, value in settings.items():
+        setattr(solver.settings, name, value)
+    solver.setup(
+        sparse.csc_matrix(sparse.diags(problem["curvature"])),
+        problem["cost"],
+        sparse.csc_matrix(matrix[equal]),
+        row_lower[equal],
+        sparse.csc_matrix(matrix[ranged]),
+        row_lower[ranged],
+        row_upper[ranged],
+        problem["lower"],
+        problem["upper"],
+    )
+    status, result = solver.solve(), solver.result
+    duals = np.zeros(len(equal))
+    duals[equal], duals[ranged] = -result.y, result.z_l - result.z_u
+    return {
+        "status": status.name,
+        "values": np.array(result.x),
+        "duals": duals,
+        "bound": result.info.dual_obj,
+    }
+
+
+if __name__ == "__main__":
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever PIQP prints must not land among the answers
+    while sys.stdin.buffer.peek(1):
+        pickle.dump(solve(*pickle.load(sys.stdin.buffer)), answers, protocol=5)
+        answers.flush()
