@@ -61,7 +61,8 @@ class Results:
         files = entry["networks"][self._one_of(method or "".join(methods[:1]), methods, "solved method")]
         years = [str(year) for year in entry["study"]["periods"]]
         position = 0 if period is None else years.index(self._one_of(str(period), years, "period"))
-        return pypsa.Network(self.folder / files[position])
+        with pypsa.option_context("api.legacy_string_dtype", False):  # or PyPSA warns of its own default
+            return pypsa.Network(self.folder / files[position])
 
     def _one_of(self, name: str, known: list[str], kind: str) -> str:
         if name not in known:

@@ -21,10 +21,12 @@ methods: [full]
 """
 
 
-def write_tiny(folder, more=""):
+def write_tiny(folder, more="", beside=None):
+    """With the data that lies `beside` another copy, the two have the same jobs."""
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "load.csv").write_text("hour,load\n1,3\n2,5\n")
-    (folder / "tiny.yaml").write_text(TINY + more, encoding="utf-8")
+    text = TINY.replace("load.csv", f"'{beside.with_name('load.csv')}'") if beside else TINY
+    (folder / "tiny.yaml").write_text(text + more, encoding="utf-8")
     return folder / "tiny.yaml"
 
 

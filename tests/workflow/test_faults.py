@@ -20,8 +20,8 @@ from wattif.workflow.solving import solve_task
 pytestmark = pytest.mark.xdist_group("tiny")
 
 
-def test_a_failed_case_stops_no_other_and_is_retried(tmp_path, head_start):
-    study = write_tiny(tmp_path, "cases: {broken: {solver.time_limit: 600}}")
+def test_a_failed_case_stops_no_other_and_is_retried(tmp_path, solved, head_start):
+    study = write_tiny(tmp_path, "cases: {broken: {solver.time_limit: 600}}", solved[0])
     out = head_start(tmp_path / "out", ["scenarios", "build", "networks"])
     broken = Plan(out, load_study(study)).cases[1].solves["full"]
     obstacle = broken.folder / "solution.npz"

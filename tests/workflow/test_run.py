@@ -60,9 +60,9 @@ def test_python_api(solved):
 
 
 @shares_run
-def test_tables_follow_the_request_and_odd_names_stay_text(tmp_path, head_start):
+def test_tables_follow_the_request_and_odd_names_stay_text(tmp_path, solved, head_start):
     odd = "=1+1 <b>{x}</b> $(touch made) ../é"
-    study = write_tiny(tmp_path / "it's {a} $study", f"cases: {{'{odd}': {{description: same}}}}")
+    study = write_tiny(tmp_path / "it's {a} $study", f"cases: {{'{odd}': {{description: same}}}}", solved[0])
     out = head_start(tmp_path / "my {results} $HOME; 'x'")
     (out / "tables").mkdir()
     (out / "tables" / "mine.csv").write_text("kept")
@@ -78,13 +78,13 @@ def test_tables_follow_the_request_and_odd_names_stay_text(tmp_path, head_start)
 
 
 @shares_run
-def test_the_documented_module_runs(tmp_path, head_start):
+def test_the_documented_module_runs(tmp_path, solved, head_start):
     page = (bundle_root() / "docs" / "workflow.md").read_text(encoding="utf-8")
     snakefile = re.search(r"```python\n(# Snakefile.*?)```", page, re.DOTALL)[1]
     (tmp_path / "Snakefile").write_text(
         snakefile.replace("farm.yaml", "tiny.yaml").replace("/farm/", "/tiny/")
     )
-    write_tiny(tmp_path)
+    write_tiny(tmp_path, beside=solved[0])
     head_start(tmp_path / "designs" / "tiny")
     done = call("snakemake", "--cores", "2", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
