@@ -8,7 +8,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
@@ -34,7 +34,7 @@ _USUAL_SIGNS = "äöüåæøßéèàçñÄÖÜÅØ°²€£\xa0"
 
 @dataclass
 class Grid:
-    rows: list[list[str]]
+    rows: Sequence[Sequence[str]]
     separator: str = ""
     facts: str = ""
     """What a structured file says of itself, as `key: value` lines."""
@@ -171,17 +171,17 @@ def _is_one_column(lines: list[str], sample: list[str]) -> bool:
     return not counts and not re.search(r",[^ ]", header)
 
 
-def _split(lines: list[str], separator: str) -> list[list[str]]:
+def _split(lines: list[str], separator: str) -> list[tuple[str, ...]]:
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    rows: list[list[str]] = []
+    rows: list[tuple[str, ...]] = []  # the garbage collector would keep revisiting a million lists
     try:
         for row in reader:
             extra = reader.line_num - len(rows) - 1
             if extra and any(re.search(rf"\n\"?\d.*{re.escape(separator)}", cell) for cell in row):
                 raise csv.Error
-            rows.append(row)
+            rows.append(tuple(row))
             if extra:  # a cell with line breaks; blank rows keep row numbers equal to line numbers
-                rows += [[]] * extra
+                rows += [()] * extra
     except csv.Error:
         raise InputError(
             f"row {len(rows) + 1} opens a quote that is not closed. Close or remove it."

@@ -54,7 +54,7 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
         raise InputError(
             f"has over {MAX_COLUMNS:,} columns. Put times in rows, and keep the columns you need."
         )
-    columns = [tidy(cells) for cells in zip_longest(*grid.rows, fillvalue="")]
+    columns = [tidy([row[i] if i < len(row) else "" for row in grid.rows]) for i in range(width)]
     filled = np.array([~matches(cells, "") for cells in columns])
     if not filled.any():
         raise InputError("is empty. Save or download it again.")
@@ -94,7 +94,7 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
         aside = any(TOTAL.match(cell) for cell in cells) or (
             comment[number] and (dated or key > 0 or len(columns) > 1)
         )
-        if number < first and len(columns) > 1 and set(cells) <= {"", "-"}:
+        if number < first and (len(columns) > 1 or len(runs[main]) % 24 == 0) and set(cells) <= {"", "-"}:
             continue  # a row of units without any
         inside = first < number < last or (has_numbers and (number < first or not timed))
         if not dated and not aside and _is_empty_data(cells, inside, comment[number]):

@@ -11,7 +11,8 @@ def step_means(rows: pd.DataFrame, edges: np.ndarray) -> np.ndarray:
     rows = rows.dropna(subset="value")
     starts = rows.index.to_numpy()
     ends = starts + rows["seconds"].to_numpy()
-    cuts = np.unique(np.concatenate([starts, ends, edges]).clip(edges[0], edges[-1]))
+    cuts = np.sort(np.concatenate([starts, ends, edges]).clip(edges[0], edges[-1]), kind="stable")
+    cuts = cuts[np.append(True, np.diff(cuts) > 0)]
     row = np.searchsorted(starts, cuts[:-1], side="right") - 1
     covered = (row >= 0) & (cuts[:-1] < ends[row])
     step = np.searchsorted(edges, cuts[:-1], side="right") - 1

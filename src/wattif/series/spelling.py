@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -50,7 +51,7 @@ def distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
     return encoded.dictionary.to_pylist(), np.asarray(encoded.indices)
 
 
-def tidy(cells: list[str] | tuple[str, ...]) -> pa.Array:
+def tidy(cells: Sequence[str]) -> pa.Array:
     """Cells without the padding, typographic signs and text guards that spreadsheets add."""
     array = pa.array(cells, pa.string())
     if pc.any(pc.match_substring_regex(array, r"[^ -~]|  |^ ?['=]")).as_py() is not True:
