@@ -1,0 +1,68 @@
+"""The figures by which designs are judged. Each is for one year of a period, over all scenarios."""
+
+import numpy as np
+import pandas as pd
+
+from wattif.analysis.dispatch import stored
+from wattif.analysis.operation import ASSET, Operation, ratio
+
+# Neither is a cost of supply: one is the price of failing, the other is paid by the demand itself.
+NOT_IN_LCOE = ("unserved", "own_supply")
+VALUE = ["indicator", "value", "unit"]
+
+
+def indicators(
+    run: Operation, costs: pd.DataFrame, generation: pd.DataFrame, by_technology: pd.DataFrame
+) -> pd.DataFrame:
+    energy, rows = run.energy_unit, []
+    renewables = [
+        n for n, spec in run.study.technologies.items() if spec.kind in ("solar", "wind", "profile")
+    ]
+    for data in run.periods:
+        groups, spent, made, each = (
+            table[table["period"] == data.period] for table in (run.groups, costs, generation, by_technology)
+        )
+        load, buying = data.demand(), run.series(period=data.period, bought=True)
+        missing = run.series(period=data.period, role="unserved").clip(min=0)
+        demand, unserved = run.yearly(load), run.yearly(missing)
+        cost = spent.loc[~spent["part"].isin(NOT_IN_LCOE), "cost"].sum() / data.weight
+        own = groups.loc[groups["role"].isin(["output", "surplus"]) & ~groups["bought"], "energy"].sum()
+        exported = groups.loc[groups["role"] == "export", "energy"].sum()
+        harvest, curtailed = made.loc[made["technology"].isin(renewables), ["energy", "curtailed"]].sum()
+        covered = (1 - buying / np.where(load > 0, load, np.inf)).clip(0, 1) * (load > 0)
+        figures = [
+            ("lcoe", ratio(cost, demand - unserved), f"{run.study.currency}/{energy}"),
+            ("self_sufficiency", 1 - ratio(run.yearly(buying), demand), "share"),
+            ("self_consumption", 1 - ratio(min(exported, own), own), "share"),
+            ("security_of_supply", ratio(run.yearly(covered), run.yearly(1.0 * (load > 0))), "share"),
+            ("curtailment", ratio(curtailed, harvest + curtailed), "share"),
+            ("curtailed_energy", curtailed, energy),
+            ("demand", demand, energy),
+            ("unserved_energy", unserved, energy),
+            ("unserved_hours", run.yearly(1.0 * (missing > run.speck)), "h"),
+            ("emissions", groups["emissions"].sum(), "t"),
+            ("storage_overlap", each.loc[each["indicator"] == "storage_overlap", "value"].sum(), energy),
+        ]
+        rows += [(data.period, *figure) for figure in figures]
+    return pd.DataFrame(rows, columns=["period", *VALUE])
+
+
+def technology_indicators(run: Operation, costs: pd.DataFrame, generation: pd.DataFrame) -> pd.DataFrame:
+    """Of the sources and stores that are used."""
+    energy, weights, rows = run.energy_unit, run.program.horizon.weights, []
+    spent = costs.groupby(ASSET)["cost"].sum()
+    for key, made in generation.set_index(ASSET)["energy"].items():
+        assert isinstance(key, tuple)
+        if made > run.speck * 8760:
+            lcoe = spent.get(key, 0.0) / weights[key[0]] / made
+            rows.append((*key, "lcoe", lcoe, f"{run.study.currency}/{energy}"))
+    for key, level in stored(run):
+        where = dict(zip(ASSET, key, strict=True))
+        if size := run.size(**where) * (run.study.technologies[key[2]].kind == "storage"):
+            charge, discharge = (run.series(role=role, **where).clip(0) for role in ("charge", "discharge"))
+            rows += [
+                (*key, "state_of_charge", run.program.probability @ level.mean(axis=1) / size, "share"),
+                (*key, "cycles", run.yearly(discharge) / size, "1/year"),
+                (*key, "storage_overlap", run.yearly(np.minimum(charge, discharge)), energy),
+            ]
+    return pd.DataFrame(rows, columns=[*ASSET, *VALUE]).sort_values("period", kind="stable")
