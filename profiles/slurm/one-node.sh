@@ -7,6 +7,7 @@
 #
 # It has no accounting database, so the state of jobs must come from squeue instead of sacct.
 # It listens on loopback only, has its own key and state, and leaves the machine's configuration alone.
+# PORT (16817, and the next) and CPUS (all) change what it takes.
 set -euo pipefail
 PATH="$PATH:/usr/sbin"
 
@@ -35,7 +36,7 @@ stop() {
 }
 trap stop EXIT
 
-port=${SLURM_PORT:-16817}
+port=${PORT:-16817}
 export SLURM_CONF="$state/slurm.conf"
 cat >"$SLURM_CONF" <<EOF
 ClusterName=wattif
@@ -55,11 +56,18 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 MinJobAge=3600
-NodeName=$host NodeAddr=$address CPUs=${SLURM_NODE_CPUS:-$(nproc)} $(slurmd -C | grep -o 'RealMemory=[0-9]*')
+NodeName=$host NodeAddr=$address CPUs=${CPUS:-$(nproc)} $(slurmd -C | grep -o 'RealMemory=[0-9]*')
 PartitionName=local Nodes=$host Default=YES DefMemPerCPU=1000 State=UP
 EOF
 
-mkdir "$state/controller" "$state/node"
+# Snakemake's executor clears SLURM_CONF, without which the commands would search the network for a cluster.
+mkdir "$state/controller" "$state/node" "$state/bin"
+for tool in sbatch srun squeue scancel sinfo scontrol sacct sacctmgr sshare; do
+    printf '#!/usr/bin/env bash\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v $tool)" >"$state/bin/$tool"
+    chmod +x "$state/bin/$tool"
+done
+PATH="$state/bin:$PATH"
+
 (umask 077 && head -c 1024 /dev/urandom >"$state/munge.key")
 munged --foreground --key-file "$state/munge.key" --socket "$state/munge.socket" \
     --pid-file "$state/munged.pid" --seed-file "$state/munge.seed" >"$state/munged.log" 2>&1 &

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from wattif.analysis import summary
+from wattif.analysis.comparison import comparison
 from wattif.analysis.csvfile import write_table
 from wattif.analysis.result import save_results
 from wattif.analysis.tables import result_tables
@@ -49,10 +50,11 @@ def _tables(plan: Plan) -> dict[str, pd.DataFrame]:
     for piece in plan.pieces:
         if piece.task.output.exists():
             add(read_piece(piece.task.output), piece.labels)
-    return {
+    tables = {
         name: pd.concat([part for part in found if len(part)] or found[:1], ignore_index=True)
         for name, found in parts.items()
     }
+    return tables | {"comparison": comparison(tables["summary"])}
 
 
 def _remove_all_but(folder: Path, names: list[str]) -> None:
