@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattif.solve import methods
-from wattif.solve.designs import nearest_design
+from wattif.solve.designs import allowed_design, nearest_design
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import NONE, Floats, Mask, Program
 from wattif.solve.solution import Clock, Progress, Settings, Solution
@@ -40,7 +40,7 @@ def isolated(program: Program, settings: Settings) -> Solution:
         if found.values is None:
             return Solution("infeasible", message=f"For {node} on its own: {found.message}")
         values[_columns_of(program, node)] = found.values
-    cost, design = program.total_cost(values), nearest_design(program, values[program.builds])
+    cost, design = program.total_cost(values), allowed_design(program, values[program.builds])
     history = [Progress(1, clock.elapsed, -math.inf, cost).log("isolated")]
     message = " ".join(sorted({found.message for found in solutions})).strip()
     return Solution("feasible", cost, design=design, history=history, message=message)

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattif.solve.designs import nearest_design
+from wattif.solve.designs import allowed_design, nearest_design
+from wattif.solve.explain import no_optimum
 from wattif.solve.program import NONE, Floats, Labels, Mask, Program
+from wattif.solve.reduce import fold_bounds
 from wattif.solve.solution import Clock, Progress, Settings, Solution
 
 
@@ -16,18 +18,20 @@ def period_by_period(
     """Let `solve` choose each period's builds, after those of the periods before."""
     clock, count = Clock(settings.time_limit), len(program.horizon.weights)
     seen = replace(program, cost=program.cost + look_ahead_cost(program)) if settings.look_ahead else program
-    design, built_in = program.lower[program.builds], program.columns["period"][program.builds]
-    objective, messages = 0.0, set[str]()
+    design, objective, messages = program.lower[program.builds], 0.0, set[str]()
     for period in range(count):
         part = one_period(seen, period, design)
         share = None if settings.time_limit is None else clock.left / (count - period)
-        found = solve(part, replace(settings, time_limit=share))
-        when = f"In {program.horizon.periods[period]}, after what was built before: " if count > 1 else ""
-        allowed = None if found.design is None else nearest_design(part, found.design)
-        if allowed is None:
-            return Solution("infeasible", message=when + found.message)
-        design = np.where(built_in == period, allowed, design)
-        objective += found.objective
+        allowed = nearest_design(part, design) is not None
+        found = solve(_without_constants(part), replace(settings, time_limit=share)) if allowed else None
+        if found is None or found.design is None:
+            when = f"In {program.horizon.periods[period]}, given earlier builds: " if count > 1 else ""
+            return Solution("infeasible", message=when + (found or no_optimum(part)).message)
+        builds = part.builds
+        free = part.lower[builds] < part.upper[builds]
+        objective += found.objective + part.cost[builds] @ np.where(free, 0, design)
+        design[free] = found.design
+        design = allowed_design(part, design)
         messages.add(found.message)
     # With the look-ahead cost in it, the objective is not what the design costs.
     history = [Progress(1, clock.elapsed, -np.inf, np.inf if settings.look_ahead else objective).log(name)]
@@ -66,6 +70,19 @@ def one_period(program: Program, period: int, design: Floats) -> Program:
         rows=_as_only_period(part.rows, period),
         horizon=replace(part.horizon, periods=part.horizon.periods[period : period + 1], weights=[weight]),
     )
+
+
+def _without_constants(part: Program) -> Program:
+    """Without fixed builds, and the capacities that follow from them. PIQP is inexact with those."""
+    fixed = part.columns.where(role="build") & (part.lower == part.upper)
+    known = part.matrix @ np.where(fixed, part.lower, 0)
+    part = replace(part, row_lower=part.row_lower - known, row_upper=part.row_upper - known)
+    part = part.take(slice(None), ~fixed)
+    for _ in ("into the capacities' bounds", "into those of the operation"):
+        part = fold_bounds(part)
+        part = replace(part, upper=np.maximum(part.lower, part.upper))  # they can cross by rounding
+    idle = part.columns.where(role="capacity") & (abs(part.matrix).sum(axis=0) == 0)
+    return part.take(slice(None), ~idle)
 
 
 def _as_only_period(labels: Labels, period: int) -> Labels:
