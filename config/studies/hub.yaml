@@ -60,3 +60,39 @@ methods: [full, benders]
 
 cases:
   small_budget: {economics.budget: 15000000}
+  # Table 5.2. The paper does not give the greatest sizes that it allowed there; these do not bind.
+  no_budget: &no_budget
+    economics.budget: null
+    technologies.pv.max_size: 96000
+    technologies.wind.max_size: 80
+    technologies.battery.max_size: 18
+  no_budget_no_battery:
+    <<: *no_budget
+    technologies.battery.enabled: false
+  # Where the design changes, and how much it can at little cost.
+  ranges:
+    methods: [full]
+    analyses: {cost_ranges: true, limit_ranges: true, near_optimal: 0.05}
+  design_only: {methods: [full], analyses.value_of_information: false}
+
+# Tables 5.3 to 5.6. Each value is a case, such as `c_rate=0.1`.
+sweeps:
+  start_level:
+    case: design_only
+    technologies.battery.start_level: [0.1, 0.3, 0.5, 0.7, 0.9]
+  available_capacity:           # 60% to 100%, in a window around half charge
+    case: design_only
+    together:
+      technologies.battery.min_level: [0.2, 0.15, 0.1, 0.05, 0]
+      technologies.battery.max_level: [0.8, 0.85, 0.9, 0.95, 1]
+  c_rate:
+    case: design_only
+    technologies.battery.c_rate: [0.1, 0.25, 0.35, 0.5, 0.75]
+  efficiency:
+    case: design_only
+    together:
+      technologies.battery.charge_efficiency: [0.8, 0.85, 0.9, 0.95, 1]
+      technologies.battery.discharge_efficiency: [0.8, 0.85, 0.9, 0.95, 1]
+
+# These run only when named: wattif run hub --case c_rate
+on_request: ["no_budget*", ranges, design_only, start_level, available_capacity, c_rate, efficiency]

@@ -23,3 +23,7 @@ cases:
   ramp_limit: {technologies.genset.ramp_limit: 0.1}
   robust: {risk.box: {irradiance_pu: 0.075}}
   robust_no_genset: {risk.box: {irradiance_pu: 0.075}, technologies.genset.enabled: false}
+  # The paper's sensitivity report: how far each cost and each hour's demand can move.
+  ranges: {methods: [full], analyses: {cost_ranges: true, demand_ranges: true}}
+
+on_request: [ranges]

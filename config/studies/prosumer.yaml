@@ -163,6 +163,17 @@ cases:
     scenarios.sampler: independent_hours
     saa: null
 
+  # Both samplers beside the data, and the batteries that they lead to.
+  samplers: {saa: null, analyses.samplers: true}
+
+  # The cost of self-sufficiency in steps of half a point, up to its maximum; and one point of it in full.
+  frontier:
+    <<: *one_year
+    analyses.frontier: {step: 0.005}
+  self_sufficient:
+    <<: *one_year
+    limits.self_sufficiency: 0.8
+
   # The paper's full experiment.
   saa_paper: &full_size
     saa: {replications: 10, years: 10, evaluation_years: 25}
@@ -170,4 +181,4 @@ cases:
     <<: [*full_size, *purchases]
 
 # These run only when named: wattif run prosumer --case saa_paper
-on_request: [saa_paper, saa_appendix_d]
+on_request: [samplers, frontier, self_sufficient, saa_paper, saa_appendix_d]

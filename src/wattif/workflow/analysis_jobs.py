@@ -42,7 +42,7 @@ def value_of_information(task: Task, settings: Settings) -> "Tables":
     table = tables["value_of_information"]
     if result.sources.design_program != result.sources.program:
         table["note"] = ("On the design days, not on whole years. " + table["note"]).str.strip()
-    log.info("VSS {vss:,.2f}, EVPI {evpi:,.2f}. {note}".format(**table.to_dict("records")[0]).strip())  # type: ignore[misc]
+    log.info("VSS {vss:,.2f}, EVPI {evpi:,.2f}. {note}".format(**table.to_dict("records")[0]).strip())
     return tables
 
 

@@ -1,0 +1,6 @@
+from wattif.workflow.job import running
+
+with running(snakemake):
+    from wattif.workflow.analysing import analyse
+
+    analyse(snakemake.params.task, snakemake.threads)
