@@ -61,7 +61,9 @@ class PeriodData:
                 for factor in (1 - error, 1 + error):
                     speed = self.series(dataset.wind_speed(asset)) * factor
                     output = np.minimum(output, wind.output(spec, speed, self.study.watts))
-        return output * (1 - box.get(asset.technology, 0))
+        # A name that is both the technology's and its series' counts once.
+        counted = any(asset.technology in names for names in spec.series_used().values())
+        return output if counted else output * (1 - box.get(asset.technology, 0))
 
     def load(self, spec: Demand) -> Floats:
         """A demand's load, negative where it has a surplus."""

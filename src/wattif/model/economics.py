@@ -1,5 +1,7 @@
 """What a unit of size and a year of operation weigh in the total cost."""
 
+from itertools import pairwise
+
 from wattif.study.schema import Study
 from wattif.study.technologies import Sized
 from wattif.study.values import in_year
@@ -21,7 +23,7 @@ def period_weights(study: Study) -> list[float]:
         return [economics.years or 1.0]
     if not starts:
         return [1.0]
-    lengths: list[float] = [end - start for start, end in zip(starts, starts[1:], strict=False)]
+    lengths: list[float] = [end - start for start, end in pairwise(starts)]
     lengths.append(economics.years or (lengths[-1] if lengths else 1))
     growth = 1 + economics.discount_rate
     return [

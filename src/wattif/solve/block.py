@@ -1,17 +1,21 @@
 """One block in its own HiGHS instance, which is never rebuilt and so always starts from its last basis."""
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from wattif.errors import SolveError
 from wattif.solve import highs
-from wattif.solve.program import Floats, LinearProblem
+from wattif.solve.program import Floats, Ints
 from wattif.solve.reduce import divided
 from wattif.solve.split import Block
 
-DEVEX = 1  # steepest edge spends more on its weights than a warm start saves
+OPTIONS = {
+    "solver": "simplex",
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge spends more on weights than it saves here
+} | eval(os.environ.get("HO", "{}"))
 
 
 @dataclass(frozen=True)
@@ -33,76 +37,64 @@ class WarmBlock:
     def __init__(self, block: Block) -> None:
         self.block = block
         problem, ties = block.problem, len(block.ties)
-        self.single = np.diff(problem.matrix.indptr) == 1
-        self.single[len(block.rows) :] = False
-        at = problem.matrix.indptr[:-1][self.single]
+        single = np.diff(problem.matrix.indptr) == 1
+        single[len(block.rows) :] = False
+        at = problem.matrix.indptr[:-1][single]
         self._bounded, self._factor = problem.matrix.indices[at], problem.matrix.data[at]
         self._moving_columns = np.unique(self._bounded).astype(np.int32)
-        self._bound_coupling = block.coupling[self.single]
-        self._bound_limits = problem.row_lower[self.single], problem.row_upper[self.single]
+        self._bound_coupling = block.coupling[single]
+        self._bound_limits = problem.row_lower[single], problem.row_upper[single]
 
-        kept = ~self.single
-        coupling = block.coupling[kept]
+        self._rows = np.flatnonzero(~single)
+        coupling = block.coupling[self._rows]
         self._moving_rows = np.flatnonzero(np.diff(coupling.indptr)).astype(np.int32)
         self._row_coupling = coupling[self._moving_rows]
-        row_lower, row_upper = problem.row_lower[kept], problem.row_upper[kept]
+        row_lower, row_upper = problem.row_lower[self._rows], problem.row_upper[self._rows]
         self._row_limits = row_lower[self._moving_rows], row_upper[self._moving_rows]
 
-        height, width = len(row_lower), len(problem.cost)
-        slack = sparse.eye_array(height, ties, k=ties - height)
-        self._slacks = np.arange(width, width + 2 * ties)
-        self._upper = np.concatenate([problem.upper, np.full(2 * ties, np.inf)])
-        elastic = LinearProblem(
-            sparse.hstack([problem.matrix[kept], -slack, slack], format="csr"),
-            row_lower,
-            row_upper,
-            np.concatenate([problem.cost, np.zeros(2 * ties)]),
-            np.concatenate([problem.lower, np.zeros(2 * ties)]),
-            self._upper,
-            np.zeros(len(self._upper), dtype=bool),
+        slack = sparse.eye_array(len(row_lower), ties, k=ties - len(row_lower))
+        elastic = problem.with_columns(*np.zeros((3, 2 * ties)))
+        matrix = sparse.hstack([problem.matrix[self._rows], -slack, slack], format="csr")
+        self._upper, self._slacks = elastic.upper, np.arange(len(problem.cost), len(elastic.cost))
+        self.highs = highs.load(
+            replace(elastic, matrix=matrix, row_lower=row_lower, row_upper=row_upper), **OPTIONS
         )
-        self.highs = highs.load(elastic, solver="simplex", simplex_dual_edge_weight_strategy=DEVEX)
         self._penalties = np.full(2 * ties + 1, np.nan)
+        self._hint: Ints | None = None
 
     def solve(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> Answer:
-        """`penalties` prices each slack of the answer. An infinite one forbids it, and the cost may be too."""
+        """`penalties` prices each slack of the answer. An infinite price forbids it."""
         self._price(penalties)
-        low, high = divided(
-            *(limit - self._bound_coupling @ shared for limit in self._bound_limits), self._factor
-        )
+        moved = self._bound_coupling @ shared
+        low, high = divided(self._bound_limits[0] - moved, self._bound_limits[1] - moved, self._factor)
         lower, upper = self.block.problem.lower.copy(), self._upper[: len(self.block.columns)].copy()
         np.maximum.at(lower, self._bounded, low)
         np.minimum.at(upper, self._bounded, high)
-        moving = self._moving_columns
-        self.highs.changeColsBounds(
-            len(moving), moving, lower[moving], np.maximum(lower[moving], upper[moving])
-        )
-        shift = self._row_coupling @ shared
+        least, most = lower[self._moving_columns], upper[self._moving_columns]
+        self.highs.changeColsBounds(len(least), self._moving_columns, least, np.maximum(least, most))
+        moved = self._row_coupling @ shared
         self.highs.changeRowsBounds(
-            len(shift), self._moving_rows, *(limit - shift for limit in self._row_limits)
+            len(moved), self._moving_rows, *(side - moved for side in self._row_limits)
         )
-        if guess is not None:
-            highs.start_from(self.highs, np.concatenate([guess, np.zeros(len(self._slacks))]))
+        self._warm_up(guess)
         status = highs.run(self.highs)
         if status == highs.Model.kUnbounded:
             raise UnboundedBlock
-        if status != highs.Model.kOptimal or (lower > upper + 1e-6 * (1 + np.abs(upper))).any():
+        if status != highs.Model.kOptimal or (least > most + 1e-6 * (1 + np.abs(most))).any():
             return Answer(np.inf, np.zeros(len(shared)), np.zeros(len(penalties)))
 
         solution = self.highs.getSolution()
-        reduced = np.array(solution.col_dual)[self._bounded]
+        reduced = highs.floats(solution.col_dual)[self._bounded]
         # A reduced cost belongs to the first row that sets the bound at which its column stands.
-        binding = np.flatnonzero(
-            np.where(reduced > 0, low == lower[self._bounded], high == upper[self._bounded])
-        )
+        sets_bound = np.where(reduced > 0, low == lower[self._bounded], high == upper[self._bounded])
+        binding = np.flatnonzero(sets_bound & (reduced != 0))
         binding = binding[np.unique(self._bounded[binding], return_index=True)[1]]
         duals = np.zeros(len(reduced))
         duals[binding] = reduced[binding] / self._factor[binding]
-        slope = (
-            -(duals @ self._bound_coupling)
-            - np.array(solution.row_dual)[self._moving_rows] @ self._row_coupling
-        )
-        values = np.array(solution.col_value)
+        slope = -(duals @ self._bound_coupling)
+        if len(self._moving_rows):
+            slope -= highs.floats(solution.row_dual)[self._moving_rows] @ self._row_coupling
+        values = highs.floats(solution.col_value)
         slack = np.append(values[self._slacks], values[self.block.violations].sum())
         return Answer(self.highs.getObjectiveValue(), slope, slack)
 
@@ -111,6 +103,27 @@ class WarmBlock:
         if np.isinf(self.solve(shared, penalties, guess).cost):
             return None
         return highs.values(self.highs)[: len(self.block.columns)]
+
+    def hint(self) -> Ints | None:
+        """The keys of the basic columns and rows. Other weather has much the same basis."""
+        basic = highs.basic(self.highs)
+        return None if basic is None else self._keys()[basic]
+
+    def take_hint(self, hint: Ints | None) -> None:
+        self._hint = hint
+
+    def _keys(self) -> Ints:
+        width = len(self.block.columns)
+        return np.concatenate(
+            [self.block.keys[:width], -1 - self._slacks + width, self.block.keys[width:][self._rows]]
+        )
+
+    def _warm_up(self, guess: Floats | None) -> None:
+        if guess is not None:
+            highs.start_from(self.highs, np.concatenate([guess, np.zeros(len(self._slacks))]))
+        elif self._hint is not None:
+            highs.start_from_basis(self.highs, np.isin(self._keys(), self._hint))
+        self._hint = None
 
     def _price(self, penalties: Floats) -> None:
         if not np.array_equal(penalties, self._penalties):

@@ -18,6 +18,10 @@ KEYS = {
 }
 
 
+class NoOptimum(Exception):
+    """Raised within a method that finds the program infeasible or unbounded."""
+
+
 def no_optimum(program: Program) -> Solution:
     """An infeasible solution that says why. A program that is unbounded is bad input."""
     if message := infeasibility(program):

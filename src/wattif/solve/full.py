@@ -20,7 +20,7 @@ Found = tuple[Floats, float] | None  # values and a lower bound; None if there i
 
 
 def full(program: Program, settings: Settings) -> Solution:
-    clock, presolved = Clock(settings.time_limit), presolve(program)
+    clock, presolved = Clock(settings.time_limit), presolve(program, merge=True)
     problem = whole_problem(presolved.program)
     solver = (settings.solver or ("highs" if settings.algorithm else best_solver(program))).lower()
     if solver == "piqp":
@@ -32,7 +32,7 @@ def full(program: Program, settings: Settings) -> Solution:
 
         found = solve_with(solver, problem, settings)
     if found is None:
-        return no_optimum(presolved.program)
+        return no_optimum(program)
     values, bound = presolved.restore(found[0][: len(presolved.program.cost)]), found[1]
     values[program.integer] = values[program.integer].round()
     cost = program.total_cost(values)

@@ -6,7 +6,7 @@ from highspy import HighsModelStatus as Model
 from scipy import sparse
 
 from wattif.errors import SolveError
-from wattif.solve.program import Floats, LinearProblem
+from wattif.solve.program import Floats, LinearProblem, Mask
 
 Highs = highspy.Highs
 VERDICTS = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, Model.kModelEmpty)
@@ -50,7 +50,8 @@ def run(highs: Highs, seconds: float = np.inf) -> Model:
     """Solve from the current basis. If that ends in no verdict, try twice more from scratch."""
     configure(highs, time_limit=highs.getRunTime() + seconds)  # its clock adds up over runs
     highs.run()
-    retries: list[dict[str, object]] = [{"presolve": "off", "solver": "simplex"}, {"solver": "ipx"}]
+    usual = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
+    retries: list[dict] = [{"presolve": "off", "solver": "simplex"}, {"solver": "ipx"} | usual]
     for options in retries:
         if highs.getModelStatus() in VERDICTS:
             break
@@ -74,6 +75,25 @@ def start_from(highs: Highs, values: Floats) -> None:
     highs.setSolution(solution)
 
 
+def basic(highs: Highs) -> Mask | None:
+    """Which columns, and then which rows, are in the basis."""
+    if not highs.getNumNz() or not highs.getBasis().valid:
+        return None
+    status, members = highs.getBasicVariables()
+    chosen = np.zeros(highs.getNumCol() + highs.getNumRow(), dtype=bool)
+    chosen[np.where(members >= 0, members, highs.getNumCol() - 1 - members)] = True
+    return chosen if status == highspy.HighsStatus.kOk else None
+
+
+def start_from_basis(highs: Highs, chosen: Mask) -> None:
+    """Have the next run begin with these columns and rows basic. HiGHS mends a wrong count."""
+    kinds = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic], dtype=object)
+    statuses, basis = kinds[chosen.astype(int)].tolist(), highspy.HighsBasis()
+    basis.col_status, basis.row_status = statuses[: highs.getNumCol()], statuses[highs.getNumCol() :]
+    basis.alien = True
+    highs.setBasis(basis)
+
+
 def add_rows(highs: Highs, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
     starts, columns = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
     if (
@@ -94,4 +114,8 @@ def set_costs(highs: Highs, cost: Floats) -> None:
 
 
 def values(highs: Highs) -> Floats:
-    return np.array(highs.getSolution().col_value)
+    return floats(highs.getSolution().col_value)
+
+
+def floats(numbers: list[float]) -> Floats:
+    return np.fromiter(numbers, float, len(numbers))

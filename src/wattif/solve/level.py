@@ -2,7 +2,7 @@
 
 The point is taken from the inside of a level set (Pecci and Jenkins, arXiv 2403.02559), within a box around
 the best point so far. The box keeps the first, ill-informed iterates near the start, where blocks need few
-pivots. It grows whenever little is left to gain inside it.
+pivots. It grows whenever little is left to gain inside it, and goes once it hardly binds.
 """
 
 import math
@@ -11,71 +11,96 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from wattif.solve.explain import NoOptimum, unboundedness
 from wattif.solve.interior import Piqp
 from wattif.solve.master import Box, Master, Minimum
-from wattif.solve.program import Floats, Mask
+from wattif.solve.oracle import Trial
+from wattif.solve.program import Floats, Program
 from wattif.solve.solution import relative_gap
 from wattif.solve.start import Start
 
 E = lambda k, d: float(os.environ.get(k, d))
-LEVEL = E("LEVEL", 0.5)  # of the way from the cuts' minimum up to the best cost
-FIRST_RADIUS = E("RAD", 0.15)
-WIDEST = 1e7
+LEVEL = E("LEVEL", 0.5)  # of the way from the cuts' minimum up to the centre's cost
+FIRST_RADIUS = E("RAD", 0.15)  # in units of each column's scale
+SUSPECT_RADIUS = 1e3
 SETTLED = E("SETTLED", 0.005)  # the gap within the box at which it grows
-VERTEX_GAP = 1e-4
+VERTEX_GAP = 1e-4  # below this, every other point is the minimum itself
 
 
 class LevelSteps:
-    def __init__(self, master: Master, start: Start, builds: Mask, piqp: Piqp) -> None:
-        self._master, self._start, self._builds, self._piqp = master, start, builds, piqp
-        self.radius, self._boxed, self._turn = FIRST_RADIUS, True, 0
-        self.local = Minimum(-math.inf)
+    def __init__(self, master: Master, start: Start, program: Program, gap: float, piqp: Piqp) -> None:
+        self._master, self._start, self._program, self._gap, self._piqp = master, start, program, gap, piqp
+        self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
+        self.local = Minimum(-math.inf)  # of the cuts, within the box
 
-    def bound(self, centre: Floats, cost: float, gap: float, integer: bool) -> float:
-        """The lower bound. Also finds the cuts' minimum within the box."""
-        master, integer_gap = self._master, gap / 4 if integer else None
-        if not self._boxed or integer:
-            self.local = master.minimum(None, integer_gap)
-            if self.local.cost > -math.inf:
-                return self.local.cost
-        with ThreadPoolExecutor(1) as beside:
-            whole = beside.submit(master.minimum)
-            self.local = master.minimum(self._box(centre), integer_gap)
-            bound = whole.result().cost
-        while (
-            self.radius < WIDEST
-            and relative_gap(cost, self.local.cost) < max(SETTLED, gap)
-            and cost - bound > 2 * (cost - self.local.cost)
-        ):
-            self.radius *= 2
-            self.local = master.minimum(self._box(centre), integer_gap)
-        self._boxed = not (
-            cost - bound <= 2 * (cost - self.local.cost) and relative_gap(cost, bound) < 4 * max(SETTLED, gap)
-        )
+    def first_point(self) -> Floats:
+        if (point := self._master.nearest(self._start.point)) is None:
+            raise NoOptimum
+        return point
+
+    def restore_steps(self, centre: Trial) -> float:
+        """From now on sizes are whole steps. Returns the new lower bound."""
+        self._stepped, self._boxed = True, False
+        return self.bound(centre)
+
+    def bound(self, centre: Trial) -> float:
+        """The lower bound. Also finds `local`."""
+        if self._boxed:
+            with ThreadPoolExecutor(1) as beside:
+                job = beside.submit(self._minimum)
+                self.local = self._minimum(self._box(centre))
+                whole = job.result()
+            self._resize(centre, whole.cost)
+        else:
+            whole = self._minimum()
         if not self._boxed:
-            self.local = whole.result()
-        elif self.local.point is not None and np.isinf(bound):
-            self.radius = min(WIDEST, self.radius * 1.2)
-        return bound
+            self.local = whole if whole.point is not None else self._minimum(self._box(centre))
+        if self.local.point is None:
+            raise NoOptimum
+        return whole.cost
 
-    def next_point(self, centre: Floats, cost: float, gap: float, integer: bool) -> Floats:
-        vertex = self.local.point
+    def next_point(self, centre: Trial) -> Floats:
+        vertex, left = self.local.point, relative_gap(centre.cost, self.local.cost)
         assert vertex is not None
         self._turn += 1
-        left = relative_gap(cost, self.local.cost)
-        if math.isinf(cost) or (left < VERTEX_GAP and self._turn % 2):
+        if math.isinf(centre.cost) or (left < VERTEX_GAP and self._turn % 2):
             return vertex
-        lower, upper = self._box(centre, self.radius if self._boxed else max(self.radius, E("WIDE", 1)))
-        lower, upper = np.minimum(lower, vertex), np.maximum(upper, vertex)
-        fixed = self._master.integer & integer
-        if left < E("SNAP", 5) * gap:
+        fixed = self._master.integer & self._stepped
+        if left < E("SNAP", 5) * self._gap:
             # Nearly done: what the minimum leaves unbuilt stays so, or the design would have specks of it.
-            fixed = fixed | (self._builds & (vertex <= self._master.lower))
-        box = np.where(fixed, vertex, lower), np.where(fixed, vertex, upper)
-        point = self._master.interior(self.local.cost + LEVEL * (cost - self.local.cost), box, self._piqp)
+            builds = self._program.builds
+            fixed[builds] |= vertex[builds] <= self._master.lower[builds]
+        lower, upper = self._box(centre)
+        box = (
+            np.where(fixed, vertex, np.minimum(lower, vertex)),
+            np.where(fixed, vertex, np.maximum(upper, vertex)),
+        )
+        point = self._master.interior(
+            self.local.cost + LEVEL * (centre.cost - self.local.cost), box, self._piqp
+        )
         return vertex if point is None else point
 
-    def _box(self, centre: Floats, radius: float | None = None) -> Box:
+    def _resize(self, centre: Trial, bound: float) -> None:
+        def binds() -> bool:
+            return centre.cost - bound > 2 * (centre.cost - self.local.cost)
+
+        settled, before = max(SETTLED, self._gap), self._radius
+        if bound == -math.inf:
+            self._radius *= 1.2
+        for _ in range(10):
+            if not (binds() and relative_gap(centre.cost, self.local.cost) < settled):
+                break
+            self._radius *= 2
+            self.local = self._minimum(self._box(centre))
+        if before < SUSPECT_RADIUS <= self._radius and unboundedness(self._program):
+            raise NoOptimum
+        if not binds() and relative_gap(centre.cost, bound) < 4 * settled:
+            self._boxed, self._radius = False, max(self._radius, E("WIDE", 1))
+
+    def _minimum(self, box: Box | None = None) -> Minimum:
+        return self._master.minimum(box, self._gap / 4 if self._stepped else None)
+
+    def _box(self, centre: Trial) -> Box:
         master = self._master
-        reach = np.maximum((radius or self.radius) * self._start.scale, master.integer)
-        return np.maximum(master.lower, centre - reach), np.minimum(master.upper, centre + reach)
+        reach = np.maximum(self._radius * self._start.scale, master.integer)
+        return np.maximum(master.lower, centre.point - reach), np.minimum(master.upper, centre.point + reach)

@@ -10,34 +10,41 @@ from wattif.solve.block import UnboundedBlock, WarmBlock
 from wattif.solve.crew import hire
 from wattif.solve.explain import no_optimum
 from wattif.solve.presolve import presolve
-from wattif.solve.program import Floats, Program
+from wattif.solve.program import Floats, Ints, Program
 from wattif.solve.reduce import fold_bounds
 from wattif.solve.solution import Settings, Solution
 from wattif.solve.split import Block, split
 from wattif.solve.whole import whole_problem
 
 
-def operate(program: Program, design: Floats, settings: Settings, guess: Floats | None = None) -> Solution:
+def operate(
+    program: Program, design: Floats, settings: Settings, guess: Floats | None = None, explain: bool = True
+) -> Solution:
     """A solution that is `feasible`, or `infeasible` with the reason. `guess` is values to start from."""
-    return operate_each(program, [design], settings, guess)[0]
+    return operate_each(program, [design], settings, guess, explain)[0]
 
 
 def operate_each(
-    program: Program, designs: Sequence[Floats], settings: Settings, guess: Floats | None = None
+    program: Program,
+    designs: Sequence[Floats],
+    settings: Settings,
+    guess: Floats | None = None,
+    explain: bool = True,
 ) -> list[Solution]:
     """Several designs. Each starts from the basis of the one before, so it costs a fraction of the first."""
-    presolved = presolve(program)
+    presolved = presolve(program, merge=True)
     smaller, firsts = presolved.program, [first_stage_values(program, design) for design in designs]
     valid = [first for first in firsts if first is not None]
     if program.limits_on_mean and len(program.probability) > 1 and program.rows.where(role="limit").any():
         found = iter([_together(smaller, first) for first in valid])
     else:
-        start = None if guess is None else guess[presolved.kept]
+        start = None if guess is None else presolved.reduce(guess)
         found = iter(_year_by_year(smaller, valid, settings, start))
     solutions = []
     for design, first in zip(designs, firsts, strict=True):
         if first is None or (values := next(found)) is None:
-            solutions.append(replace(no_optimum(program.with_design(design)), design=design))
+            why = no_optimum(program.with_design(design)) if explain else Solution("infeasible")
+            solutions.append(replace(why, design=design))
         else:
             values = presolved.restore(values)
             solutions.append(Solution("feasible", program.total_cost(values), design=design, values=values))
@@ -95,15 +102,23 @@ class _Year:
 
     def __init__(self, block: Block) -> None:
         self._block = block
+        self._hint: Ints | None = None
 
     def operate(self, points: list[Floats], guess: Floats | None) -> list[Floats | None]:
         solver, no_slack = WarmBlock(self._block), np.full(2 * len(self._block.ties) + 1, np.inf)
+        solver.take_hint(self._hint)
         try:
-            return [
-                solver.values(point, no_slack, None if index else guess) for index, point in enumerate(points)
-            ]
+            found = [solver.values(point, no_slack, None if at else guess) for at, point in enumerate(points)]
         except UnboundedBlock:
             return [None] * len(points)
+        self._hint = solver.hint()
+        return found
+
+    def hint(self) -> Ints | None:
+        return self._hint
+
+    def take_hint(self, hint: Ints | None) -> None:
+        self._hint = hint
 
 
 def _together(program: Program, first: Floats) -> Floats | None:

@@ -36,6 +36,7 @@ class Block:
     rows: Ints  # the program's row behind each of its first
     ties: Ints  # the shared column of each row after those
     violations: Ints  # its columns that are zero in a valid solution
+    keys: Ints  # of its columns, then its rows: equal in two blocks where they play the same part
 
 
 @dataclass(frozen=True)
@@ -178,7 +179,13 @@ def _block(
     )
     violations = np.flatnonzero(program.columns.take(own).where(role="violation"))
     shared = np.concatenate([place[first], ties])
-    return Block(*map(int, key), problem, coupling, shared, columns, len(own), rows, ties, violations)
+    start = program.rows.step[rows].clip(min=0).min(initial=program.horizon.steps)
+    named = [labels.take(index) for labels, index in ((program.columns, columns), (program.rows, rows))]
+    column_keys, row_keys = (
+        (labels.group.astype(np.int64) << 24) + (labels.step - start) % (1 << 24) for labels in named
+    )
+    keys = np.concatenate([3 * column_keys, 3 * row_keys + 1, 3 * np.arange(len(ties)) + 2])
+    return Block(*map(int, key), problem, coupling, shared, columns, len(own), rows, ties, violations, keys)
 
 
 def _select(matrix: sparse.csr_array, columns: Ints) -> sparse.csr_array:

@@ -29,9 +29,7 @@ def add(builder: Builder, asset: Asset, spec: Storage) -> None:
         )
         if not spec.cyclic:
             # PyPSA's initial level is a constant. Ours depends on the size, so it flows in during step 0.
-            first_step = np.broadcast_to(np.arange(builder.shape[1]) == 0, builder.shape).astype(float)
-            free = bool(spec.free_start_hours)
-            builder.add("Generator", asset, "inflow", bus=bus, p_nom=1e12, p_max_pu=first_step, bought=free)
+            builder.add("Generator", asset, "inflow", bus=bus, bought=bool(spec.free_start_hours))
         held_up = floor or spec.start_level or spec.safety_stock
         if held_up and (spec.self_discharge or not spec.cyclic):
             builder.add("Generator", asset, "violation", bus=bus, p_nom=0.0)
@@ -118,15 +116,16 @@ def constrain(builder: Builder) -> None:
 
 
 def _start(builder: Builder, store: Part, spec: Storage, stock: Floats, index: int) -> None:
-    """Tie the inflow of step 0 to the level at which the store starts."""
+    """The inflow brings the level at which the store starts in step 0, and nothing later."""
     (inflow,) = (part for part in builder.select("Generator", role="inflow") if part.asset is store.asset)
     share, energy = spec.start_level, np.zeros(builder.shape[0])
     if share is None:
         share = spec.min_level
         steps_ahead = np.clip(spec.free_start_hours / builder.step_hours - np.arange(builder.shape[1]), 0, 1)
         energy = stock[:, 0] + _covered_demand(builder, store.asset, spec) @ steps_ahead * builder.step_hours
-    as_power = (1 - spec.self_discharge) ** builder.step_hours / builder.step_hours
+    as_power = np.zeros(builder.shape[1])
+    as_power[0] = (1 - spec.self_discharge) ** builder.step_hours / builder.step_hours
     size = builder.nominal([store]).assign_coords(name=[inflow.name])
-    power = builder.variable([inflow]).isel(snapshot=[0]) - as_power * (share - _hidden(spec)) * size
-    given = builder.each([inflow], [as_power * energy[:, None]]).isel(snapshot=[0])
+    power = builder.variable([inflow]) - size * builder.each([inflow], [as_power * (share - _hidden(spec))])
+    given = builder.each([inflow], [as_power * energy[:, None]])
     builder.model.add_constraints(power == given, name=f"Generator-initial-{index}")
