@@ -1,7 +1,8 @@
-"""Atomic writes, checksums, and the place of the files that ship with the package."""
+"""Atomic writes, checksums, plain file names, and the place of the files that ship with the package."""
 
 import hashlib
 import os
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,3 +36,9 @@ def write_text(path: str | Path, text: str) -> None:
 def sha256(path: str | Path) -> str:
     with Path(path).open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def file_name(name: str) -> str:
+    """A name that any file system and shell takes. One that had to change gains a digest, to stay unique."""
+    plain = re.sub(r"[^\w.=,+-]+", "_", name).strip("._-")[:60]
+    return name if plain == name else f"{plain or 'x'}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"

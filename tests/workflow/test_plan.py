@@ -6,8 +6,9 @@ import pytest
 from workflow.runs import write_tiny
 
 from wattif.errors import InputError
+from wattif.files import file_name
 from wattif.study.load import load_study
-from wattif.workflow.plan import Plan, file_name
+from wattif.workflow.plan import Plan
 from wattif.workflow.studies import Studies
 
 

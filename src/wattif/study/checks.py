@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from wattif.errors import InputError
+from wattif.study.analysis_checks import check_analyses
 from wattif.study.messages import Problem, explain, suggest
 from wattif.study.scenarios import Table
 from wattif.study.schema import Study, at_node
@@ -31,6 +32,7 @@ def cross_check(study: Study) -> Iterator[Problem]:
     yield from _references(study)
     yield from check_assets(study)
     yield from _settings(study)
+    yield from check_analyses(study)
 
 
 def _unknown(path: KeyPath, names: Iterable[str], known: Iterable[str], noun: str) -> Iterator[Problem]:

@@ -52,3 +52,5 @@ class Config(Section):
     studies: list[str | Entry] = []
     """The studies to run."""
     dask: Dask | None = None
+    paper_step: Positive | None = None
+    """Hours per step for the large studies of `make paper`, for a trial. By default each study's own."""

@@ -10,12 +10,12 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from wattif.files import bundle_root, write_text
+from wattif.files import bundle_root, file_name, write_text
 from wattif.study.load import Case
 from wattif.study.stored import dump_case
 from wattif.workflow.faults import claim
 from wattif.workflow.job import Failure, failure_of
-from wattif.workflow.plan import Plan, file_name
+from wattif.workflow.plan import Plan
 from wattif.workflow.processes import end_with_parent
 from wattif.workflow.studies import REQUEST
 

@@ -5,8 +5,8 @@ import shutil
 from collections import Counter
 from itertools import chain
 
-from wattif.files import atomic, write_text
-from wattif.workflow.plan import Plan, file_name
+from wattif.files import atomic, file_name, write_text
+from wattif.workflow.plan import Plan
 from wattif.workflow.results import result_of
 from wattif.workflow.task import Task, digest
 

@@ -1,7 +1,5 @@
 """All the tasks of one study."""
 
-import hashlib
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,9 +50,3 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"plan {self.stamp.name}"
-
-
-def file_name(name: str) -> str:
-    """A name that any file system and shell takes. One that had to change gains a digest, to stay unique."""
-    plain = re.sub(r"[^\w.=,+-]+", "_", name).strip("._-")[:60]
-    return name if plain == name else f"{plain or 'x'}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"

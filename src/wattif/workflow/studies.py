@@ -7,13 +7,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from wattif.errors import InputError
+from wattif.files import file_name
 from wattif.study.load import find_study, load_study
 from wattif.study.messages import dotted, explain
 from wattif.study.shape import Shape
 from wattif.study.stored import restore_case
 from wattif.workflow import resources
 from wattif.workflow.config import Config, Entry
-from wattif.workflow.plan import Plan, file_name
+from wattif.workflow.plan import Plan
 from wattif.workflow.task import Task
 
 # `wattif run` leaves its resolved cases here, and starts Snakemake inside the results folder. So the
