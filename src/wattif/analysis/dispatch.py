@@ -42,7 +42,7 @@ def _timed(run: Operation, scenario: int, columns: dict[tuple, Floats], names: l
 
 
 def stored(run: Operation) -> Iterator[tuple[tuple, Floats]]:
-    """Each store that is used, by period, node and technology, with its level over scenario and step."""
+    """Each store that is built or used, by period, node and technology, with its level over scenario and step."""
     specs = {(asset.node, asset.technology): asset.spec for asset in run.study.assets}
     stores = run.groups.loc[run.groups["role"] == "level", ASSET].drop_duplicates()
     for key in stores.itertuples(index=False, name=None):
@@ -50,7 +50,7 @@ def stored(run: Operation) -> Iterator[tuple[tuple, Floats]]:
         level = run.series(role="level", **where)
         if isinstance(spec, Storage) and spec.self_discharge_of == "usable":
             level = level + spec.min_level * run.size(**where)  # the model counts from the lowest level
-        if level.max() > run.speck:
+        if max(level.max(), run.size(**where)) > run.speck:
             yield key, level.clip(min=0)
 
 

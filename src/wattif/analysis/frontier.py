@@ -17,7 +17,8 @@ from wattif.solve.resolve import Resolver, changed
 from wattif.solve.risk import RiskMeasure
 from wattif.solve.solution import Settings, Solution
 
-# The maximum is rounded down to this. The very edge is feasible only within a solver's tolerance.
+# A maximum short of 100% is given as the next multiple of this below it. The very edge is feasible only
+# within a solver's tolerance.
 RESOLUTION = 1e-4
 
 
@@ -35,11 +36,7 @@ def frontier(
     if most <= start:
         points.append(("maximum", start, cheapest))
     else:
-        last = _at(program, most, resolver)
-        if last.values is None:
-            most -= RESOLUTION
-            last = _at(program, most, resolver)
-        points.append(("maximum", most, last))
+        points.append(("maximum", most, _at(program, most, resolver)))
 
     rows, sizes = [], []
     for point, share, solution in points:
@@ -83,4 +80,5 @@ def maximum(program: Program, settings: Settings) -> float:
     solution = solve(aimed, "full", replace(settings, gap=1e-7, time_limit=None))
     if solution.values is None:
         raise SolveError(f"The greatest self-sufficiency was not found. {solution.message}")
-    return math.floor((1 - solution.values[columns[0]]) / RESOLUTION + 1e-3) * RESOLUTION
+    least = solution.values[columns[0]]
+    return 1.0 if least < 1e-8 else math.floor((1 - least) / RESOLUTION - 0.01) * RESOLUTION

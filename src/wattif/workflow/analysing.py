@@ -8,9 +8,18 @@ from wattif.workflow.results import write_piece
 from wattif.workflow.solving import settings_of
 from wattif.workflow.task import Task
 
+log = logging.getLogger("wattif")
+
 
 def analyse(task: Task, threads: int) -> None:
-    # An analysis solves many programs, and the iterations of them all would bury its own few lines.
-    logging.getLogger("wattif").addFilter(lambda record: record.module != "solution")
     job = getattr(import_module(f"wattif.workflow.{STAGES[task.stage]}"), task.stage)
-    write_piece(task.output, job(task, settings_of(task.study, threads)))
+    log.addFilter(_is_no_iteration)
+    try:
+        write_piece(task.output, job(task, settings_of(task.study, threads)))
+    finally:
+        log.removeFilter(_is_no_iteration)
+
+
+def _is_no_iteration(record: logging.LogRecord) -> bool:
+    """An analysis solves many programs, and the progress lines of them all would bury its own few."""
+    return record.module != "solution"

@@ -1,0 +1,144 @@
+"""The analyses' jobs as the workflow plans them, but run in this process, which imports PyPSA once."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from wattif.analysis.csvfile import read_table
+from wattif.study.analysis_checks import check_analyses
+from wattif.study.load import load_cases, load_study
+from wattif.workflow import prepare, saa_jobs
+from wattif.workflow.analyses import STAGES
+from wattif.workflow.analysing import analyse
+from wattif.workflow.collect import collect
+from wattif.workflow.plan import Plan
+from wattif.workflow.solving import solve_task
+
+# Each kW of genset costs 2,000 a year and saves 8,760 when it is needed. The last 2 kW are in a third of all
+# years, so 5 kW are best, at a cost of 10,000.
+STUDY = """\
+name: site
+power_unit: kW
+economics: {discount_rate: 0}
+solver: {gap: 1.0e-6}
+scenarios: {kind: table, file: load.csv}
+technologies:
+  load: {kind: demand, load: load}
+  genset: {kind: generator, capex: 2000, lifetime: 1}
+  grid: {kind: grid, import_price: 1}
+methods: [full]
+"""
+
+
+def plan(folder, *overrides):
+    (folder / "load.csv").write_text("scenario,hour,load\na,1,1\nb,1,3\nc,1,5\n")
+    (folder / "site.yaml").write_text(STUDY)
+    return Plan(folder / "results", load_study(folder / "site.yaml", (), overrides))
+
+
+def run(planned):
+    jobs = {"scenarios": prepare.scenarios, "build": prepare.build, "solve": lambda task: solve_task(task, 1)}
+    for task in planned.tasks.values():
+        if task.stage != "networks":
+            task.folder.mkdir(parents=True, exist_ok=True)
+            analyse(task, 1) if task.stage in STAGES else jobs[task.stage](task)
+    collect(planned)
+    return {path.stem: read_table(path) for path in (planned.folder / "tables").glob("*.csv")}
+
+
+def test_each_analysis_reaches_its_table(tmp_path):
+    asked = [f"analyses.{name}_ranges=true" for name in ("cost", "limit", "demand")]
+    asked += ["analyses.designs={mine: {genset: 3}}", "analyses.frontier={}", "analyses.near_optimal=0.1"]
+    tables = run(plan(tmp_path, *asked, "technologies.genset.max_size=6"))
+    information = tables["value_of_information"].iloc[0]
+    assert information[["case", "method"]].tolist() == ["base", "full"]
+    assert information[["ev", "eev", "rp", "ws"]].tolist() == approx([6000, 11840, 10000, 6000])
+    assert tables["designs"]["cost"].tolist() == approx([11840])
+    assert tables["cost_ranges"]["capex_high"].tolist() == approx([2920], rel=1e-4)
+    assert tables["limit_ranges"]["low"].tolist() == approx([5], rel=1e-4)
+    assert tables["near_optimal"]["greatest"].tolist() == approx([5.5], rel=1e-4)
+    assert tables["demand_ranges"]["shadow_price"].tolist() == approx([0, 0, 2000 / 2920])
+    assert tables["frontier"]["cost"].tolist() == approx([10000, 10000])
+
+
+def test_saa_grows_until_its_target_and_then_builds_nothing_more(tmp_path, monkeypatch):
+    streams, build = [], saa_jobs._program
+    monkeypatch.setattr(
+        saa_jobs, "_program", lambda task: streams.append(task.options["stream"]) or build(task)
+    )
+    saa = "saa={replications: 2, years: 4, evaluation_years: 6, target_gap: 0.3, max_years: 32}"
+    tables = run(plan(tmp_path, saa, "analyses.value_of_information=false"))
+    growth, last = tables["saa_growth"], tables["saa"].iloc[0]
+    met = (growth["gap_upper_95"] <= 0.3 * growth["upper"]).tolist()
+    assert 1 < len(growth) < 4
+    assert met == [False] * (len(growth) - 1) + [True]
+    assert len({tuple(stream) for stream in streams}) == len(streams) == 4 * len(growth)
+
+    each = tables["saa_replications"].query("years == @last.years")
+    assert last["lower"] == approx(each["lower_bound"].mean())
+    assert each.loc[each["chosen"], "evaluated"].tolist() == [each["evaluated"].min()]
+    size, fresh = tables["saa_capacities"]["chosen"][0], tables["saa_costs"]["cost"]
+    possible = 2000 * size + 8760 * (np.array([1, 3, 5]) - size).clip(min=0)
+    assert np.isclose(fresh.to_numpy()[:, None], possible).any(axis=1).all()
+    assert [last["upper"], last["evaluation_years"]] == approx([fresh.mean(), len(fresh)])
+
+
+def test_saa_of_a_study_without_a_feasible_design_says_so(tmp_path):
+    off_grid = "technologies.grid.enabled=false", "technologies.load.allow_unserved=false"
+    saa = "saa={replications: 2, years: 1, evaluation_years: 2}", "analyses.value_of_information=false"
+    row = run(plan(tmp_path, *off_grid, *saa, "technologies.genset.max_size=0.5"))["saa"].iloc[0]
+    assert row[["lower", "upper"]].isna().all()
+    assert "no feasible design" in row["note"]
+
+
+def test_the_papers_experiment_is_separate_jobs_and_shares_them_with_a_smaller_one(tmp_path):
+    def keys(*overrides):
+        tasks = Plan(tmp_path, load_study("prosumer", ["saa_paper"], overrides)).tasks
+        return [
+            {key for stage, key in tasks if stage == name} for name in ("saa_replication", "saa_evaluation")
+        ]
+
+    replications, evaluations = keys()
+    assert (len(replications), len(evaluations)) == (10, 4)
+    assert keys("saa.replications=4")[0] < replications
+    assert not keys("seed=2")[0] & replications
+
+
+def test_samplers_are_compared_with_the_data(tmp_path):
+    coarse = [
+        "time.step=24",
+        "scenarios.count=2",
+        "methods=[full]",
+        "analyses={samplers: true, value_of_information: false}",
+    ]
+    tables = run(Plan(tmp_path, load_study("microgrid", ["base"], coarse)))
+    figures = tables["sampler_statistics"].set_index(["series", "statistic", "sampler"])["value"].sort_index()
+    spread = figures["wind@site:availability", "sd"]  # of daily means, which independent hours even out
+    assert spread["blocks"] == approx(spread["data"], rel=0.15)
+    assert spread["independent_hours"] < 0.6 * spread["data"]
+    costs = tables["sampler_capacities"].groupby("sampler")[["objective", "cost"]].first()
+    assert costs.loc["blocks"].tolist() == approx([tables["summary"]["cost"][0]] * 2)
+    assert costs.loc["independent_hours", "cost"] > costs.loc["blocks", "cost"]
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "words"),
+    [
+        ("hub", {"saa": {}, "risk": {"measure": "worst_case"}}, "risk.measure: cvar"),
+        ("hub", {"analyses": {"samplers": True}}, "needs sampled years"),
+        ("hub", {"analyses": {"designs": {"mine": {"batery": 3}}}}, "battery"),
+        ("hub", {"analyses": {"designs": {"mine": {"pv": {2030: 3}}}}}, "no `periods`"),
+        ("prosumer", {"analyses": {"designs": {"mine": {"pv": 3}}}}, "without a `size`"),
+        ("regions", {"analyses": {"designs": {"mine": {"battery": {2030: 3}}}}}, "battery@north"),
+        (
+            "regions",
+            {"analyses": {"designs": {"mine": {"battery@north": {2031: 3}}}}},
+            "which of the periods",
+        ),
+    ],
+)
+def test_an_analysis_that_cannot_be_done_is_refused(name, changes, words):
+    study = load_cases(name, ["base"])["base"]
+    assert not list(check_analyses(study))
+    (problem,) = check_analyses(study.model_validate(study.model_dump(exclude_unset=True) | changes))
+    assert words in problem.text
