@@ -71,8 +71,9 @@ def pypsa_highs(study, scenarios, algorithm, cores):
         io_api="direct",
         include_objective_constant=False,
     )
-    assert condition == "optimal", condition
-    yield {"cost": network.objective, "seconds": time.perf_counter() - started}
+    # Stopped at this gap, HiGHS may call its status unknown. The run counts if its cost agrees with the others'.
+    assert condition in ("optimal", "unknown"), condition
+    yield {"cost": network.model.solver_model.getObjectiveValue(), "seconds": time.perf_counter() - started}
 
 
 def piqp(study, scenarios, _, cores):

@@ -23,7 +23,7 @@ SECONDS = 300
 
 
 def solver_timings(
-    study: Study, scenarios: xr.Dataset, days: Sequence[int] = (73, 183, 365, 730, 1095, 1460, 1825)
+    study: Study, scenarios: xr.Dataset, days: Sequence[int] = (91, 183, 365, 730, 1095)
 ) -> pd.DataFrame:
     """Simplex against barrier, as the day is written out more often."""
     rows = []
@@ -42,7 +42,7 @@ def formulation_timings(
         name: spec.model_copy(update={"cyclic": False}) if isinstance(spec, Storage) else spec
         for name, spec in study.technologies.items()
     }
-    empty = Study(**dict(study) | {"technologies": technologies})
+    empty = study.model_copy(update={"technologies": technologies})
     rows = []
     for count in days:
         program = presolve(_repeated(empty, scenarios, count)).program

@@ -1,9 +1,10 @@
 """One case of a study, with every override applied."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
@@ -140,6 +141,11 @@ class Study(Section):
     @property
     def modelled_nodes(self) -> list[str]:
         return [node for node in self.nodes if node in (self.only_nodes or self.nodes)]
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        copy.__dict__.pop("assets", None)  # they follow from keys that may have changed
+        return copy
 
     @cached_property
     def assets(self) -> list[Asset]:
