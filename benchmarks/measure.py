@@ -71,7 +71,7 @@ def pypsa_highs(study, scenarios, algorithm, cores):
         io_api="direct",
         include_objective_constant=False,
     )
-    # Stopped at this gap, HiGHS may call its status unknown. The run counts if its cost agrees with the others'.
+    # At this gap HiGHS may call its status unknown. The run counts if its cost agrees with the others'.
     assert condition in ("optimal", "unknown"), condition
     yield {"cost": network.model.solver_model.getObjectiveValue(), "seconds": time.perf_counter() - started}
 

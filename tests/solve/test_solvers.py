@@ -88,7 +88,8 @@ import os, sys
 from wattif.solve import benders, checkpoint, program, solution
 checkpoint.EVERY_SECONDS = 0
 solution.Progress.log = lambda line, _: os.kill(os.getpid(), 9) if line.iteration > 10 else line
-benders.benders(program.Program.load(sys.argv[1]), solution.Settings(1e-5, segment_days=0.2, checkpoint=sys.argv[2]))
+settings = solution.Settings(1e-5, segment_days=0.2, checkpoint=sys.argv[2])
+benders.benders(program.Program.load(sys.argv[1]), settings)
 """
 
 
@@ -125,17 +126,19 @@ def test_a_checkpoint_of_another_problem_or_a_damaged_one_is_not_used(
 def test_dask_workers_reach_the_same_optimum_though_one_is_lost(program, optimum, monkeypatch, caplog):
     from distributed import LocalCluster
 
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        with Benders(program, replace(SPLIT, scheduler=cluster.scheduler_address)) as method:
-            add_cuts, calls = method.master.add_cuts, []
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Benders(program, replace(SPLIT, scheduler=cluster.scheduler_address)) as method,
+    ):
+        add_cuts, calls = method.master.add_cuts, []
 
-            def add_cuts_and_lose_a_worker(*arguments):
-                calls.append(add_cuts(*arguments))
-                if len(calls) == 3:
-                    subprocess.run(["kill", "-9", str(cluster.workers[0].pid)], check=True)
+        def add_cuts_and_lose_a_worker(*arguments):
+            calls.append(add_cuts(*arguments))
+            if len(calls) == 3:
+                subprocess.run(["kill", "-9", str(cluster.workers[0].pid)], check=True)
 
-            monkeypatch.setattr(method.master, "add_cuts", add_cuts_and_lose_a_worker)
-            solution = method.solve()
+        monkeypatch.setattr(method.master, "add_cuts", add_cuts_and_lose_a_worker)
+        solution = method.solve()
     assert len(calls) > 3
     assert (solution.status, solution.objective) == ("optimal", optimum)
 

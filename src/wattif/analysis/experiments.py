@@ -37,7 +37,7 @@ def solver_timings(
 def formulation_timings(
     study: Study, scenarios: xr.Dataset, days: Sequence[int] = (1, 7, 14, 28, 56)
 ) -> pd.DataFrame:
-    """With state-of-charge variables, against the sum of all earlier flows in their place. Both start empty."""
+    """State-of-charge variables, against the sum of all earlier flows in their place. Both start empty."""
     technologies = {
         name: spec.model_copy(update={"cyclic": False}) if isinstance(spec, Storage) else spec
         for name, spec in study.technologies.items()

@@ -1,4 +1,4 @@
-"""A whole study as one network for plain `n.optimize()`: the baseline of benchmarks, and a check on `Program`."""
+"""A whole study as one network for plain `n.optimize()`: the benchmarks' baseline, and a check."""
 
 from collections.abc import Callable
 from typing import Any, cast

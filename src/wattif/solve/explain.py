@@ -88,8 +88,9 @@ def unboundedness(program: Program) -> str | None:
         )
     sources = _names(program, earned.index[earned > 0].to_numpy())
     return (
-        f"The study earns without limit through {earners}{', supplied by ' + sources if sources else ''}, whatever "
-        "is built. Set an `import_limit`, `export_limit` or `size`, or keep export prices below import prices."
+        f"The study earns without limit through {earners}{', supplied by ' + sources if sources else ''}, "
+        "whatever is built. Set an `import_limit`, `export_limit` or `size`, or keep export prices below "
+        "import prices."
     )
 
 
@@ -99,7 +100,7 @@ def _solved(problem: LinearProblem) -> highs.Highs | None:
 
 
 def _size_conflict(program: Program) -> list[str]:
-    """A least set of limits on sizes that cannot hold together: each is dropped in turn, and kept if needed."""
+    """A least set of limits on sizes that cannot all hold. Each is dropped in turn, and kept if needed."""
     own = program.take(program.rows.where(role="investment"), slice(program.first_stage))
     own = replace(
         own, cost=np.zeros(len(own.cost)), row_lower=own.row_lower.copy(), row_upper=own.row_upper.copy()
@@ -139,7 +140,8 @@ def _broken_limits(program: Program, limit: Mask, upper: Floats) -> str | None:
         asked, reached, when = program.upper[column], needed[column], _when(program, group["period"])
         if group["name"] == "dependence":
             told.append(
-                f"limits.self_sufficiency asks for {1 - asked:.4g}{when}, but at most {1 - reached:.4g} can be reached"
+                f"limits.self_sufficiency asks for {1 - asked:.4g}{when}, "
+                f"but at most {1 - reached:.4g} can be reached"
             )
         else:
             told.append(
@@ -164,8 +166,9 @@ def _shortfalls(program: Program, short: Floats) -> str:
             else ""
         )
         told.append(
-            f"{_names(program, np.array([group]))} cannot be supplied in {len(here)} step{'s' * (len(here) > 1)}"
-            f"{_when(program, columns.groups['period'].iloc[group])}, such as at hour {hours}{where}, counted from 0. "
+            f"{_names(program, np.array([group]))} cannot be supplied in {len(here)} "
+            f"step{'s' * (len(here) > 1)}{_when(program, columns.groups['period'].iloc[group])}, "
+            f"such as at hour {hours}{where}, counted from 0. "
             f"Up to {short[worst]:.4g} is missing."
         )
     return " ".join(told)

@@ -1,4 +1,4 @@
-"""The process in which PIQP runs: pickled problems in, pickled answers out. It imports little, to start fast."""
+"""The process in which PIQP runs: pickled problems in, answers out. It imports little, to start fast."""
 
 import os
 import pickle

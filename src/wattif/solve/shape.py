@@ -13,7 +13,7 @@ def _free_sizes(program: Program) -> int:
 
 
 def segment_days(program: Program) -> float | None:
-    """Whole years converge in the fewest iterations, while a year is easy and there are few sizes to choose."""
+    """Whole years take the fewest iterations, as long as a year is easy and there are few sizes."""
     years = len(program.probability) * len(program.horizon.weights)
     easy = _free_sizes(program) <= FEW_SIZES and len(program.row_lower) / years <= YEAR_ROWS
     return None if easy else SEGMENT_DAYS
