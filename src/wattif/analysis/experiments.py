@@ -69,7 +69,10 @@ def without_levels(program: Program) -> LinearProblem:
         sparse.csr_array(matrix[~balances][:, ~level] + holding @ of_flows),
         problem.row_lower[~balances] - holding @ constant,
         problem.row_upper[~balances] - holding @ constant,
-        *(array[~level] for array in (problem.cost, problem.lower, problem.upper, problem.integer)),
+        problem.cost[~level],
+        problem.lower[~level],
+        problem.upper[~level],
+        problem.integer[~level],
     )
     # The levels' own bounds, such as charge >= 0, become rows.
     whole = others.with_rows(of_flows, problem.lower[level] - constant, problem.upper[level] - constant)

@@ -116,7 +116,7 @@ class Builder(PeriodData):
                     else:
                         static[part.name][key] = np.ravel(value)[0].item()
             keys = dict.fromkeys(key for row in static.values() for key in row)
-            columns = {
+            columns: dict[str, Any] = {
                 key: [row.get(key, _default(network, component, key)) for row in static.values()]
                 for key in keys
             }

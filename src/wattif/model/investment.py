@@ -47,8 +47,11 @@ class _Table:
 
         return Program(
             matrix.tocsr(),
-            *(array(self.rows, key) for key in ("lower", "upper")),
-            *(array(self.columns, key) for key in ("cost", "lower", "upper")),
+            row_lower=array(self.rows, "lower"),
+            row_upper=array(self.rows, "upper"),
+            cost=array(self.columns, "cost"),
+            lower=array(self.columns, "lower"),
+            upper=array(self.columns, "upper"),
             integer=array(self.columns, "integer", bool),
             columns=labels(self.columns),
             rows=labels(self.rows),

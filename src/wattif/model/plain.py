@@ -67,7 +67,7 @@ def _add_investment(model: linopy.Model, program: Program) -> list[linopy.Variab
             sides = [("=", lower)] if lower == upper else [(">=", lower), ("<=", upper)]
             for sign, side in sides:
                 if np.isfinite(side):
-                    model.add_constraints(linopy.merge(terms), sign, side)
+                    model.add_constraints(sum(terms[1:], terms[0]), sign, side)
     if terms := [program.cost[index] * columns[index] for index in np.flatnonzero(program.cost)]:
         model.objective += linopy.merge(terms)
     return columns
@@ -77,7 +77,8 @@ class _Tagged:
     """A model that puts a period's tag on the names of what is added, as each period adds the same names."""
 
     def __init__(self, model: linopy.Model, tag: str) -> None:
-        self._model, self._tag = model, tag
+        self._model: Any = model
+        self._tag = tag
 
     def __getitem__(self, name: str) -> linopy.Variable:
         return self._model[name]

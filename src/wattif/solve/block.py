@@ -73,9 +73,7 @@ class WarmBlock:
         least, most = lower[self._moving_columns], upper[self._moving_columns]
         self.highs.changeColsBounds(len(least), self._moving_columns, least, np.maximum(least, most))
         moved = self._row_coupling @ shared
-        self.highs.changeRowsBounds(
-            len(moved), self._moving_rows, *(side - moved for side in self._row_limits)
-        )
+        highs.set_row_bounds(self.highs, self._moving_rows, *(side - moved for side in self._row_limits))
         self._warm_up(guess)
         status = highs.run(self.highs)
         if status == highs.Model.kUnbounded:

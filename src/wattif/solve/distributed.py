@@ -75,7 +75,8 @@ class DaskCrew(Crew):
 
         with ThreadPoolExecutor(max(1, len(workers))) as pool:
             replies = list(pool.map(ask, workers))
-        self._shares, answers = shares, {}
+        self._shares = shares
+        answers: dict[int, Any] = {}
         for share, reply in zip(shares.values(), replies, strict=True):
             if isinstance(reply, SolveError):
                 raise reply

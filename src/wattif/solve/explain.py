@@ -42,7 +42,7 @@ def infeasibility(program: Program) -> str | None:
     violation, limit = program.columns.where(role="violation"), program.columns.where(role="limit")
     limit &= ~program.columns.where(name="budget")
     upper = np.where(violation, np.inf, program.upper)
-    instance = _solved(replace(program, cost=violation * 1.0, upper=upper))
+    instance = _solved(replace(program, cost=violation.astype(float), upper=upper))
     if instance is None:
         return _broken_limits(program, limit, upper) or (
             "No operation meets every rule, even with demand left unserved. Look at storage levels, safety "
@@ -193,7 +193,7 @@ def _binding(program: Program, instance: highs.Highs) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _row_name(program: Program, row: int) -> str:
+def _row_name(program: Program, row: int | np.integer) -> str:
     group = program.rows.groups.iloc[program.rows.group[row]]
     return KEYS.get(group["name"], f"the {group['name']}{_when(program, group['period'])}")
 

@@ -1,18 +1,20 @@
 """HiGHS, with every option and status checked."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 from highspy import HighsModelStatus as Model
 from scipy import sparse
 
 from wattif.errors import SolveError
-from wattif.solve.program import Floats, LinearProblem, Mask
+from wattif.solve.program import Floats, Ints, LinearProblem, Mask
 
 Highs = highspy.Highs
 VERDICTS = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, Model.kModelEmpty)
 
 
-def load(problem: LinearProblem, **options: object) -> Highs:
+def load(problem: LinearProblem, **options: Any) -> Highs:
     """A silent instance that holds the problem."""
     highs = Highs()
     configure(highs, output_flag=False, **options)
@@ -39,10 +41,10 @@ def load(problem: LinearProblem, **options: object) -> Highs:
     return highs
 
 
-def configure(highs: Highs, **options: object) -> None:
+def configure(highs: Highs, **options: Any) -> None:
     # HiGHS signals a bad option by its return code only, and would go on with the default.
     for name, value in options.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:  # type: ignore[call-overload]
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolveError(f"HiGHS refused the option {name}={value}. HiPO needs highspy-extras installed.")
 
 
@@ -79,7 +81,7 @@ def basic(highs: Highs) -> Mask | None:
     """Which columns, and then which rows, are in the basis."""
     if not highs.getNumNz() or not highs.getBasis().valid:
         return None
-    status, members = highs.getBasicVariables()
+    status, members = highs.getBasicVariables()  # type: ignore[attr-defined]
     chosen = np.zeros(highs.getNumCol() + highs.getNumRow(), dtype=bool)
     chosen[np.where(members >= 0, members, highs.getNumCol() - 1 - members)] = True
     return chosen if status == highspy.HighsStatus.kOk else None
@@ -106,6 +108,10 @@ def add_rows(highs: Highs, matrix: sparse.csr_array, lower: Floats, upper: Float
 def set_bounds(highs: Highs, lower: Floats, upper: Floats) -> None:
     """Change the bounds of the first columns."""
     highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+
+def set_row_bounds(highs: Highs, rows: Ints, lower: Floats, upper: Floats) -> None:
+    highs.changeRowsBounds(len(rows), rows, lower, upper)  # type: ignore[attr-defined]
 
 
 def set_costs(highs: Highs, cost: Floats) -> None:

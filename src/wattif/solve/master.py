@@ -133,7 +133,7 @@ class Master:
         lower, upper = box or (self.lower, self.upper)
         highs.set_bounds(self._projection, lower / self._unit, upper / self._unit)
         rows = len(self._rows.row_lower) + np.arange(self.shared, dtype=np.int32)
-        self._projection.changeRowsBounds(self.shared, rows, point / self._unit, point / self._unit)
+        highs.set_row_bounds(self._projection, rows, point / self._unit, point / self._unit)
         if highs.run(self._projection) != highs.Model.kOptimal:
             return None
         return np.clip(highs.values(self._projection)[: self.shared] * self._unit, lower, upper)

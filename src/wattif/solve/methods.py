@@ -40,9 +40,8 @@ def solve(program: Program, method: str, settings: Settings) -> Solution:
     values = _without_idle_free_sizes(program, solution.values)
     if program.risk.weight and len(program.probability) > 1:
         # A scenario that has no weight in the objective may have been operated badly.
-        values = operate(program, values[program.builds], settings, values).values
-        if values is None:
-            return solution
+        operated = operate(program, values[program.builds], settings, values, explain=False).values
+        values = values if operated is None else operated
     return replace(solution, design=values[program.builds], values=values)
 
 

@@ -30,7 +30,9 @@ def solve_with(name: str, problem: LinearProblem, settings: Settings) -> tuple[F
         known = ", ".join(["piqp", *linopy.available_solvers])
         raise InputError(f"solver.name: '{name}' is not installed. Install it, or use one of: {known}.")
     gap, limit = settings.gap / 2, settings.time_limit and math.ceil(settings.time_limit)
-    options = {key: value for key, value in zip(OPTIONS.get(name, ()), (gap, limit), strict=False) if value}
+    options: dict = {
+        key: value for key, value in zip(OPTIONS.get(name, ()), (gap, limit), strict=False) if value
+    }
     model = _model(problem)
     try:
         _, condition = model.solve(name, progress=False, **options)

@@ -2,7 +2,6 @@
 
 import os
 import pickle
-import sys
 
 import numpy as np
 import piqp
@@ -41,6 +40,7 @@ def solve(problem: dict, settings: dict) -> dict:
 if __name__ == "__main__":
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever PIQP prints must not land among the answers
-    while sys.stdin.buffer.peek(1):
-        pickle.dump(solve(*pickle.load(sys.stdin.buffer)), answers, protocol=5)
+    questions = os.fdopen(0, "rb")
+    while questions.peek(1):
+        pickle.dump(solve(*pickle.load(questions)), answers, protocol=5)
         answers.flush()

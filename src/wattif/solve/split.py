@@ -112,7 +112,7 @@ def split(program: Program, segment_days: float | None) -> Split:
 
 def _members(homes: Ints, count: int) -> list[Ints]:
     order = np.argsort(homes, kind="stable")
-    return np.split(order, np.searchsorted(homes[order], np.arange(count)))[1:]
+    return [*np.split(order, np.searchsorted(homes[order], np.arange(count)))[1:]]
 
 
 def _budgets(long_rows: sparse.csr_array, column_home: Ints) -> tuple[sparse.csr_array, Ints, Ints]:
@@ -185,7 +185,10 @@ def _block(
         (labels.group.astype(np.int64) << 24) + (labels.step - start) % (1 << 24) for labels in named
     )
     keys = np.concatenate([3 * column_keys, 3 * row_keys + 1, 3 * np.arange(len(ties)) + 2])
-    return Block(*map(int, key), problem, coupling, shared, columns, len(own), rows, ties, violations, keys)
+    scenario, period, segment = map(int, key)
+    return Block(
+        scenario, period, segment, problem, coupling, shared, columns, len(own), rows, ties, violations, keys
+    )
 
 
 def _select(matrix: sparse.csr_array, columns: Ints) -> sparse.csr_array:

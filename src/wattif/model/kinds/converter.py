@@ -7,7 +7,7 @@ from wattif.study.technologies import Converter
 
 def add(builder: Builder, asset: Asset, spec: Converter) -> None:
     by_products = {carrier: share for carrier, share in spec.by_products.items() if share}
-    ports: dict[str, object] = {}
+    ports: dict = {}
     for port, (carrier, share) in enumerate(by_products.items(), start=2):
         bus = builder.bus(asset.node, carrier)
         ports |= {f"bus{port}": bus, f"efficiency{port}": share}

@@ -32,7 +32,7 @@ def add(builder: Builder, asset: Asset, spec: Grid) -> None:
                 bought=True,
             )
     if spec.export_price is not None:
-        sink = {"bus": builder.bus(asset.node, spec.export_from or spec.carrier), "sign": -1.0}
+        sink: dict = {"bus": builder.bus(asset.node, spec.export_from or spec.carrier), "sign": -1.0}
         price = builder.value(spec.export_price, LOW)
         limit = None if spec.export_limit is None else builder.value(spec.export_limit, LOW)
         for pool in _connection(builder, asset, sized=spec.size_limits != "import"):
