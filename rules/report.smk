@@ -1,11 +1,36 @@
 # From tables to pages for people.
 
 
+report: "captions/workflow.rst"
+
+
+STUDY = "Results" if studies.alone else "{study}"
+
+
 rule report:
+    """Write the report, and beside it the figures, their data, the workbook and the LaTeX tables."""
     input:
         rules.tables.output,
     output:
-        studies.path("report.html"),
+        page=report(
+            studies.path("report.html"),
+            caption="captions/report.rst",
+            category=STUDY,
+            labels={"Item": "report"},
+        ),
+        gallery=report(
+            directory(studies.path("work/gallery")),
+            patterns=["{figure}.png"],
+            caption="captions/figure.rst",
+            category=STUDY,
+            labels={"Item": "{figure}"},
+        ),
+        workbook=report(
+            studies.path("tables.xlsx"),
+            caption="captions/workbook.rst",
+            category=STUDY,
+            labels={"Item": "tables"},
+        ),
     log:
         studies.path("logs/report.log"),
     benchmark:
@@ -22,6 +47,7 @@ rule report:
 
 
 rule index:
+    """List the studies, each with its answer."""
     input:
         [studies[name].folder / "report.html" for name in studies.default],
     output:
@@ -36,5 +62,7 @@ rule index:
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        code=code("report"),
     script:
         "../scripts/index.py"

@@ -1,15 +1,27 @@
 """The page that links the reports of several studies."""
 
-from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
 from wattif.files import write_text
+from wattif.report.answer import answer, cost_sentence, warnings
+from wattif.report.findings import Findings
+from wattif.report.html import render
 
 
 def write_index(root: Path, study_dirs: list[Path]) -> None:
-    names = [folder.relative_to(root).as_posix() for folder in study_dirs]
-    links = "".join(f'<li><a href="{quote(name)}/report.html">{escape(name)}</a>' for name in names)
-    write_text(
-        root / "index.html", f"<!doctype html><meta charset=utf-8><title>Studies</title><ul>{links}</ul>"
-    )
+    entries = []
+    for folder in study_dirs:
+        found = Findings(folder)
+        lead = found.designs[0] if found.designs else None
+        entries.append(
+            {
+                "name": (name := folder.relative_to(root).as_posix()),
+                "link": f"{quote(name)}/report.html",
+                "found": found,
+                "answer": lead and answer(found, lead),
+                "cost": lead and cost_sentence(lead),
+                "warnings": len(warnings(found)),
+            }
+        )
+    write_text(root / "index.html", render("index.html", entries=entries))

@@ -1,0 +1,8 @@
+from pathlib import Path
+
+from wattif.workflow.job import running
+
+with running(snakemake):
+    from wattif.report.paper.make import make_item
+
+    make_item(snakemake.wildcards.item, Path(snakemake.output[0]).parent)

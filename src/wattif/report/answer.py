@@ -1,0 +1,207 @@
+"""The answer in plain words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from wattif.analysis.result import Result
+from wattif.report.findings import Findings, last_period
+from wattif.report.words import amount, count, listing, percent
+from wattif.study.technologies import Sized
+from wattif.study.values import in_year
+
+MOST_WARNINGS = 8
+
+
+@dataclass(frozen=True)
+class Size:
+    technology: str
+    amount: str
+    colour: str
+
+
+@dataclass(frozen=True)
+class Answer:
+    headline: str
+    sizes: list[Size]
+    aside: str
+    points: dict[str, str]
+
+
+def answer(found: Findings, result: Result) -> Answer:
+    study = result.study
+    totals = _totals(found.table("capacities", result), "capacity")
+    fixed = {a.technology for a in study.assets if isinstance(a.spec, Sized) and a.spec.size is not None}
+    chosen = {name: text for name, (size, text) in totals.items() if size and name not in fixed}
+    if len(study.periods) > 1:
+        headline = f"Have this in service by {study.periods[-1]}"
+    else:
+        headline = "Build this" if chosen else "Build nothing new"
+    asides = {
+        "Given in the study": [f"{name} ({text})" for name, (_, text) in totals.items() if name in fixed],
+        "None of": [name for name, (size, _) in totals.items() if not size and name not in fixed],
+    }
+    aside = " ".join(f"{label}: {listing(names)}." for label, names in asides.items() if names)
+    if any(getattr(asset.spec, "existing", 0) for asset in study.assets):
+        aside = f"Sizes include what stands already. {aside}"
+    points = {
+        "Cost": _cost(found, result),
+        "How sure": f"{_proof(result)} {_sampling(found, result)}".strip(),
+        "Planning for uncertainty": _saving(found, result),
+        "Supply": _supply(found, result),
+    }
+    sizes = [Size(name, text, found.colour(name)) for name, text in chosen.items()]
+    return Answer(headline, sizes, aside, {label: text for label, text in points.items() if text})
+
+
+def _totals(sizes: pd.DataFrame, column: str) -> dict[str, tuple[float, str]]:
+    """Over the nodes, in the last period. What is a millionth of the largest counts as nothing."""
+    sums = last_period(sizes).groupby(["technology", "unit"], sort=False)[column].sum().reset_index()
+    sums[column] = sums[column].where(sums[column] > 1e-6 * sums.groupby("unit")[column].transform("max"), 0)
+    return {name: (size, amount(size, unit)) for name, unit, size in sums.values}
+
+
+def money(result: Result, value: float) -> str:
+    study = result.study
+    yearly = not study.periods and study.economics.costing == "annuity"
+    return amount(value, study.currency) + " a year" * yearly
+
+
+def cost_sentence(result: Result) -> str:
+    study, cost = result.study, result.outcome.cost
+    text = f"It costs {money(result, cost)}" if cost >= 0 else f"It earns a net {money(result, -cost)}"
+    if study.periods:
+        return f"{text}, as a present value in {study.periods[0]}."
+    if study.economics.costing == "lifetime":
+        return f"{text} over {count(study.economics.years or 1, 'year')}, construction included."
+    return f"{text}, construction included."
+
+
+def _cost(found: Findings, result: Result) -> str:
+    text, rows, risk = cost_sentence(result), found.table("scenario_costs", result), result.study.risk
+    if risk.box:
+        text += f" That is with {listing(risk.box)} on the unfavourable side."
+    if len(rows) < 2:
+        return text
+    if risk.measure != "expected":
+        measure = "the worst case" if risk.measure == "worst_case" else "the dearest scenarios (CVaR)"
+        expected = money(result, rows["probability"] @ rows["cost"])
+        text += f" That figure gives {percent(risk.weight)} of its weight to {measure}; expect {expected}."
+    span = f"from {amount(rows['cost'].min(), result.study.currency)} to {money(result, rows['cost'].max())}"
+    if result.program.horizon.repeats >= 2:
+        return f"{text} Were all the year like one of the {len(rows)} scenarios, the cost would range {span}."
+    return f"{text} Over the {len(rows)} scenarios, the cost ranges {span}."
+
+
+def _proof(result: Result) -> str:
+    gap = result.outcome.gap
+    if pd.isna(gap):
+        source = "from design days" if result.sources.design_program != result.sources.program else ""
+        return (
+            f"The design comes {source or f'from the method {result.method}'}, so there is no proof of how "
+            "close it is to the best. Its cost is measured by operating it on all the scenarios."
+        )
+    if gap < 1e-6:
+        return "On these scenarios and prices, it is proven that no design is cheaper."
+    return (
+        f"On these scenarios and prices, it is proven that no design is more than {percent(gap, 2)} cheaper."
+    )
+
+
+def _sampling(found: Findings, result: Result) -> str:
+    if (rows := found.table("saa", result.case)).empty:
+        sampled = result.study.scenarios.kind == "sampled"
+        return "The years are a sample, and others could give another design." * sampled
+    row, sizes = rows.iloc[0], _totals(found.table("saa_capacities", result.case), "chosen")
+    fixed = {a.technology for a in result.study.assets if getattr(a.spec, "size", None) is not None}
+    design = listing(f"{name} {text}" for name, (size, text) in sizes.items() if size and name not in fixed)
+    limit = max(row["gap_upper_95"], 0)
+    share = f" ({percent(limit / abs(row['upper']), 2)})" if row["upper"] else ""
+    return (
+        f"A check on {row['replications']:.0f} further samples of {count(row['years'], 'year')} prefers "
+        f"{design or 'to build nothing'}. On fresh years that design costs {money(result, row['upper'])}, "
+        f"with a standard error of {amount(row['upper_se'], result.study.currency)}. With 95% confidence, it "
+        f"is within {money(result, limit)}{share} of the best design for all years that the sampler can draw."
+    )
+
+
+def _saving(found: Findings, result: Result) -> str:
+    if (rows := found.table("value_of_information", result)).empty:
+        return ""
+    row = rows.iloc[0]
+    noise = max(abs(result.outcome.cost) * max(result.study.solver.gap, 1e-9), 1e-6)
+    if pd.isna(row["vss"]):
+        text = "A design for average conditions could not be operated in every scenario."
+    elif row["vss"] > noise:
+        text = f"It saves {money(result, row['vss'])} against a design for average conditions."
+    else:
+        text = "A design for average conditions would do as well, within the solver's tolerance."
+    if row["evpi"] > noise:
+        text += f" Knowing the scenario before building would save {money(result, row['evpi'])}."
+    if result.sources.design_program != result.sources.program:
+        text += " That is on the design days, not on whole years."
+    return text
+
+
+def _supply(found: Findings, result: Result) -> str:
+    rows = last_period(found.table("indicators", result)).dropna(subset="value")
+    phrases = {
+        "self_sufficiency": "{} of demand is met without imports or bought fuel",
+        "curtailment": "{} of renewable output is curtailed",
+        "emissions": "{} of CO₂ is emitted a year",
+    }
+    parts = [
+        phrases[name].format(amount(value, unit))
+        for name, value, unit in rows[["indicator", "value", "unit"]].values
+        if name in phrases and value > 5e-4
+    ]
+    when = f"In {result.study.periods[-1]}, " if result.study.periods else ""
+    return f"{when}{listing(parts)}." if parts else ""
+
+
+def warnings(found: Findings) -> list[str]:
+    """Each text once, with the cases that it is about."""
+    about: dict[str, list[str]] = {}
+    several = len(found.results) > len(found.cases)
+    for result in sorted(found.results, key=lambda result: result.solved):
+        status, name = result.outcome.status, result.case + f" ({result.method})" * several
+        if not result.solved:
+            verdict = "Infeasible" if status == "infeasible" else "The solve failed"
+            about.setdefault(f"{verdict}. {result.outcome.message}", []).append(name)
+        elif result is found.best[result.case]:
+            for text in _doubts(found, result):
+                about.setdefault(text, []).append(result.case)
+    texts = [
+        f"{listing(names, 4)}: {text}" if len(found.results) > 1 else text for text, names in about.items()
+    ]
+    texts += [f"{series}: {text}" for series, text in found.noted("warning")[["series", "text"]].values]
+    if len(texts) > MOST_WARNINGS:
+        texts[MOST_WARNINGS:] = [f"{len(texts) - MOST_WARNINGS} more are in the tables of cases and data."]
+    return texts
+
+
+def _doubts(found: Findings, result: Result) -> Iterator[str]:
+    study, energy = result.study, f"{result.study.power_unit}h"
+    if result.outcome.gap > study.solver.gap and result.outcome.status != "optimal":
+        yield "The search ended before the gap was closed, so a cheaper design may exist."
+    if study.time.step >= 6:
+        yield f"Steps of {study.time.step:g} hours smooth out peaks and nights, which flatters solar power."
+    demand = found.indicator(result, "demand").max()
+    if (unserved := found.indicator(result, "unserved_energy").max()) > 1e-5 * demand:
+        yield (
+            f"{amount(unserved, energy)} of demand a year ({percent(unserved / demand, 2)}) goes unserved"
+            f"{' in the worst period' * (len(study.periods) > 1)}. Its price is part of the cost."
+        )
+    if (overlap := found.indicator(result, "storage_overlap").max()) > 1e-3 * demand:
+        yield f"Storage charges and discharges {amount(overlap, energy)} a year at once, which wastes energy."
+    sizes = last_period(found.table("capacities", result)).set_index(["technology", "node"])["capacity"]
+    year = study.periods[-1] if study.periods else 0
+    capped = [
+        asset.technology
+        for asset in study.assets
+        if (most := in_year(getattr(asset.spec, "max_size", None) or 0, year))
+        and sizes.get((asset.technology, asset.node), 0) >= 0.999 * most
+    ]
+    if capped and not result.sweep:
+        yield f"The study's greatest size is reached by {listing(capped)}. More might pay."

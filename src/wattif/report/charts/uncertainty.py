@@ -1,0 +1,118 @@
+"""How much costs and designs depend on what the years bring."""
+
+import numpy as np
+import pandas as pd
+
+from wattif.analysis.result import Result
+from wattif.report.chart import Axis, Chart, Mark, Panel
+from wattif.report.charts.design import size_panels
+from wattif.report.charts.parts import MOST_ROWS, bars
+from wattif.report.colours import ACCENT, FAINT, INK, SERIES
+from wattif.report.findings import Findings, cost_axis, last_period
+
+PROBLEMS = {
+    "ev": "Mean plan, promised",
+    "eev": "Mean plan, actual",
+    "rp": "This design",
+    "ws": "Perfect foresight",
+}
+STATISTICS = {
+    "autocorrelation_1h": ("Likeness to the hour before", Axis("Autocorrelation", "-1 to 1")),
+    "autocorrelation_24h": ("Likeness to the day before", Axis("Autocorrelation", "-1 to 1")),
+    "longest_low_spell_hours": ("Longest low spell", Axis("Length", "h")),
+}
+
+
+def _cumulative(name: str, rows: pd.DataFrame, colour: str) -> Mark:
+    rows = rows.sort_values("cost")
+    cost = rows["cost"].to_numpy()
+    return Mark("steps", name, np.r_[cost[:1], cost], np.r_[0, rows["probability"].cumsum()], colour)
+
+
+def cost_distribution(found: Findings, result: Result) -> Chart | None:
+    rows = found.table("scenario_costs", result)
+    if len(rows) < 2:
+        return None
+    marks = [_cumulative("this design", rows, ACCENT)]
+    naive = found.table("value_by_scenario", result)
+    on_yardstick = result.sources.design_program == result.sources.program
+    if on_yardstick and len(naive) and naive["eev"].notna().all():
+        marks.append(_cumulative("the mean plan", naive.rename(columns={"eev": "cost"}), SERIES[5]))
+    if len(given := found.table("design_costs", result.case)):
+        designs = zip(given.dropna(subset="cost").groupby("design", sort=False), SERIES[1:5], strict=False)
+        marks += [_cumulative(str(name), part, colour) for (name, part), colour in designs]
+    if len(fresh := found.table("saa_costs", result.case)):
+        fresh = fresh.assign(probability=1 / len(fresh))
+        marks.append(_cumulative("the design from sampling, on fresh years", fresh, SERIES[6]))
+    mean = rows["probability"] @ rows["cost"]
+    marks.append(Mark("line", "expected cost", [mean, mean], [0, 1], INK, style="dashed"))
+    axis = cost_axis(result.study)
+    panels = [Panel("Chance of costing no more", axis, Axis("Probability", "share"), marks)]
+    if len(values := found.table("value_of_information", result)):
+        costs = {text: values[problem].iloc[0] for problem, text in PROBLEMS.items()}
+        panels.append(bars("Expected cost of each plan", "Plan", axis, pd.Series(costs).dropna()))
+    caption = "The mean plan is sized for average weather, demand and prices. " * (len(panels) > 1)
+    if len(values) and pd.notna(note := values["note"].iloc[0]):
+        caption += f"{note} "
+    if result.program.horizon.repeats >= 2:
+        caption += "Each scenario's cost is that of a year made of it alone."
+    return Chart("cost_distribution", "How the cost varies", caption.strip(), panels)
+
+
+def intervals(
+    found: Findings, rows: pd.DataFrame, point: str, low: str = "least", high: str = "greatest"
+) -> list[Panel]:
+    """Sizes with a range around each, in a panel for each unit. Of several periods, the last."""
+    rows = last_period(rows)
+    rows = rows[rows[high] > 0]
+    place = " at " + rows["node"] if rows["node"].nunique() > 1 else ""
+    panels = []
+    for unit, part in rows.assign(name=rows["technology"] + place).groupby("unit", sort=False):
+        marks = [
+            Mark("points", "", [r["name"]], [r[point]], found.colour(r["technology"]), [r[low]], [r[high]])
+            for r in part.head(MOST_ROWS).to_dict("records")
+        ]
+        panels.append(Panel("", Axis("Technology"), Axis("Size", str(unit), from_zero=True), marks))
+    return panels
+
+
+def saa(found: Findings, case: str) -> Chart | None:
+    if (rows := found.table("saa", case)).empty:
+        return None
+    row, runs = rows.iloc[0], found.table("saa_replications", case)
+    runs, names = runs[runs["years"] == row["years"]], ["Lower bound", "Chosen design"]
+    means, errors = (row[["lower" + end, "upper" + end]].to_numpy(float) for end in ("", "_se"))
+    marks = [
+        Mark("points", "one sample", ["Optimum of each sample"] * len(runs), runs["objective"], FAINT),
+        Mark("points", "mean, with its standard error", names, means, ACCENT, means - errors, means + errors),
+    ]
+    panels = [Panel("Cost", Axis("Estimate"), cost_axis(found.best[case].study), marks)]
+    for panel in intervals(found, found.table("saa_capacities", case), "chosen"):
+        panel.title = "Chosen size, and range over the samples"
+        panels.append(panel)
+    caption = (
+        f"Sample average approximation: {row['replications']:.0f} samples of {row['years']:.0f} years each. "
+        f"The chosen design is scored on {row['evaluation_years']:.0f} fresh years."
+    )
+    return Chart("saa", "Would other years give another design?", caption, panels)
+
+
+def samplers(found: Findings, case: str) -> Chart | None:
+    if (rows := found.table("sampler_statistics", case)).empty:
+        return None
+    panels, colours = [], dict(zip(rows["sampler"].unique(), [INK, *SERIES], strict=False))
+    for statistic, (title, axis) in STATISTICS.items():
+        part = rows[rows["statistic"] == statistic].dropna(subset="value")
+        # Series that no sampler touches would only repeat themselves.
+        part = part[part.groupby("series")["value"].transform("nunique") > 1]
+        marks = [
+            Mark("points", str(name), of["series"], of["value"], colours[name])
+            for name, of in part.groupby("sampler", sort=False)
+        ]
+        panels += [Panel(title, Axis("Series"), axis, marks)] if marks else []
+    if len(sizes := last_period(found.table("sampler_capacities", case))):
+        kinds = {name: spec.kind for name, spec in found.best[case].study.technologies.items()}
+        stores = sizes[sizes["technology"].map(kinds) == "storage"]
+        panels += size_panels(found, stores if stores["capacity"].any() else sizes, "sampler")
+    caption = "A sampler should keep what the data has. One that breaks up spells misjudges storage."
+    return Chart("samplers", "Samplers, and the sizes they lead to", caption, panels) if panels else None

@@ -1,0 +1,99 @@
+"""Which figures and tables a study's report has, and in which order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from wattif.analysis.result import Result
+from wattif.files import file_name
+from wattif.report import tables
+from wattif.report.chart import Exhibit
+from wattif.report.charts import design, inputs, load, methods, operation, sensitivity, uncertainty
+from wattif.report.findings import Findings
+
+MOST_CASES = 12
+"""That are shown in detail."""
+
+
+@dataclass(frozen=True)
+class Block:
+    exhibit: Exhibit
+    case: int | None = None
+    """If set, it shows while this one of the detailed cases is chosen."""
+    folded: bool = False
+    drawn: bool = True
+    """Whether it also becomes a PNG and a PDF. Drawing every case's details would take too long."""
+
+
+def contents(found: Findings) -> dict[str, list[Block]]:
+    detailed = found.designs[:MOST_CASES]
+
+    def once(exhibit: Exhibit | None, folded: bool = False) -> list[Block]:
+        return [Block(exhibit, folded=folded)] if exhibit else []
+
+    def named(exhibit: Exhibit, case: str, plain: bool) -> Exhibit:
+        name = exhibit.name if plain else f"{exhibit.name}-{file_name(case)}"
+        return replace(exhibit, name=name, title=exhibit.title + f": {case}" * (len(found.cases) > 1))
+
+    def detail(make: Callable[[Findings, Result], Exhibit | None], folded: bool = False) -> list[Block]:
+        made = [(n, result, make(found, result)) for n, result in enumerate(detailed)]
+        return [Block(named(e, r.case, n == 0), n, folded, drawn=n == 0) for n, r, e in made if e]
+
+    def by_case(make: Callable[[Findings, str], Exhibit | None]) -> list[Block]:
+        """For what a case has only if the study asks for it."""
+        made = [(case, exhibit) for case in found.cases if (exhibit := make(found, case))]
+        return [Block(named(exhibit, case, n == 0)) for n, (case, exhibit) in enumerate(made[:MOST_CASES])]
+
+    def analysis(name: str, folded: bool = False) -> list[Block]:
+        blocks = by_case(lambda found, case: tables.analysis(found, name, case))
+        return [replace(block, folded=folded) for block in blocks]
+
+    # Where the methods differ, that is a result of its own, and is drawn for every case.
+    comparisons = [
+        replace(block, drawn=block.drawn or methods.differ(found, detailed[block.case or 0].case))
+        for block in detail(lambda found, result: methods.comparison(found, result.case))
+    ]
+    sweeps = [
+        Block(replace(exhibit, name=f"sweep-{file_name(name)}"), folded=folded)
+        for name in dict.fromkeys(result.sweep for result in found.results if result.sweep)
+        for exhibit, folded in ((sensitivity.sweep(found, name), False), (tables.sweep(found, name), True))
+        if exhibit
+    ]
+    data = [
+        block
+        for result in detailed[:1]
+        for make in (inputs.inputs, load.load_patterns, load.penetration)
+        for block in once(make(found, result), folded=make is not inputs.inputs)
+    ]
+    sections = {
+        # With one design, the answer has shown the sizes already.
+        "Design": once(design.capacities(found), folded=len(detailed) == 1)
+        + once(tables.designs(found), folded=True)
+        + detail(design.pathway)
+        + detail(tables.sizes, folded=True),
+        "Costs": once(design.costs(found))
+        + once(design.source_costs(found), folded=True)
+        + detail(tables.indicators, folded=True),
+        "Uncertainty": detail(uncertainty.cost_distribution)
+        + by_case(uncertainty.saa)
+        + analysis("saa", folded=True)
+        + analysis("designs")
+        + by_case(uncertainty.samplers),
+        "Operation": detail(operation.operation, folded=True)
+        + detail(operation.storage)
+        + detail(operation.generation)
+        + detail(operation.emissions)
+        + detail(operation.trade),
+        "Sensitivity": sweeps
+        + by_case(sensitivity.frontier)
+        + by_case(sensitivity.near_optimal)
+        + by_case(sensitivity.cost_ranges)
+        + analysis("cost_ranges")
+        + analysis("limit_ranges")
+        + analysis("demand_ranges", folded=True),
+        "Methods": once(tables.outcomes(found))
+        + comparisons
+        + detail(lambda found, result: methods.convergence(found, result.case), folded=True),
+        "Data": once(tables.notes(found)) + data,
+        "Provenance": once(tables.files(found), folded=True),
+    }
+    return {title: blocks for title, blocks in sections.items() if blocks or title == "Provenance"}

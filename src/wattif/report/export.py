@@ -1,0 +1,28 @@
+"""A figure or table as files."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from wattif.analysis.csvfile import write_table
+from wattif.report.chart import Exhibit, Table
+from wattif.report.draw import draw
+from wattif.report.sheets import write_latex
+from wattif.report.words import shorten
+
+
+def export(exhibit: Exhibit, stem: Path, formats: Sequence[str], footnote: str) -> list[Path]:
+    """`formats` are of csv, tex, and png with pdf."""
+    if "csv" in formats:
+        write_table(exhibit.frame, f"{stem}.csv")
+    if "tex" in formats and isinstance(exhibit, Table):
+        write_latex(exhibit, Path(f"{stem}.tex"), footnote)
+    if "png" in formats:
+        draw(exhibit, stem, footnote)
+    return [Path(f"{stem}.{suffix}") for suffix in formats]
+
+
+def rst_caption(exhibit: Exhibit, footnote: str) -> str:
+    """Every mark of punctuation is escaped, so that no name becomes markup."""
+    text = shorten(f"{exhibit.title}. {exhibit.caption} {footnote}", 2000)
+    return re.sub(r"([^\w\s]|_)", r"\\\1", text) + "\n"

@@ -1,0 +1,109 @@
+"""A study's results folder, as figures and tables read it."""
+
+import json
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wattif.analysis.csvfile import read_table
+from wattif.analysis.result import Result, load_results
+from wattif.errors import SolveError
+from wattif.report.chart import Axis
+from wattif.report.colours import ALERT, MUTED, UNSERVED, technology_colours
+from wattif.report.words import count, listing
+from wattif.study.schema import Study
+
+
+class Findings:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.results = list(load_results(folder))
+        self.cases: dict[str, list[Result]] = {}
+        for result in self.results:
+            self.cases.setdefault(result.case, []).append(result)
+        self.best = {case: _best(results) for case, results in self.cases.items()}
+        self._colours = technology_colours(result.study for result in self.best.values())
+        self._tables: dict[str, pd.DataFrame] = {}
+
+    @cached_property
+    def designs(self) -> list[Result]:
+        """The best result of each solved case. Points of sweeps count only where there is nothing else."""
+        solved = [result for result in self.best.values() if result.solved]
+        return [result for result in solved if not result.sweep] or solved[:1]
+
+    @property
+    def study(self) -> Study:
+        """That of the case that the report leads with."""
+        return (self.designs or self.results)[0].study
+
+    @cached_property
+    def provenance(self) -> dict[str, Any]:
+        return json.loads((self.folder / "provenance.json").read_text(encoding="utf-8"))
+
+    def solved(self, case: str) -> Result:
+        if not (result := self.best[case]).solved:
+            raise SolveError(f"{self.folder}: the case {case} has no design. {result.outcome.message}")
+        return result
+
+    def colour(self, technology: str) -> str:
+        return self._colours.get(technology, ALERT if technology == UNSERVED else MUTED)
+
+    def rank(self, technology: str) -> int:
+        """Stacks and legends keep the order of the study."""
+        return [*self._colours, technology].index(technology)
+
+    def table(self, name: str, of: Result | str | None = None) -> pd.DataFrame:
+        """The rows of one result or case, or all. A table that no case has is empty."""
+        if name not in self._tables:
+            path = self.folder / "tables" / f"{name}.csv"
+            self._tables[name] = read_table(path) if path.is_file() else pd.DataFrame({"case": []})
+        table = self._tables[name]
+        if of is None:
+            return table
+        table = table[table["case"] == (of if isinstance(of, str) else of.case)]
+        return table[table["method"] == of.method] if isinstance(of, Result) and "method" in table else table
+
+    def indicator(self, result: Result, name: str) -> pd.Series:
+        """Its value in each period."""
+        rows = self.table("indicators", result)
+        return rows.loc[rows["indicator"] == name, "value"] if len(rows) else pd.Series(dtype=float)
+
+    def noted(self, kind: str, of: Result | None = None) -> pd.DataFrame:
+        notes = self.table("data_notes", of)
+        return notes[notes["kind"] == kind].drop_duplicates(["series", "text"])
+
+    @cached_property
+    def modelled(self) -> list[str]:
+        return [name for name in self.noted("modelled")["series"].unique() if name != "scenarios"]
+
+    @property
+    def footnote(self) -> str:
+        """For what travels without the report."""
+        modelled = f" Modelled, not measured: {listing(self.modelled, 6)}." if self.modelled else ""
+        return f"Study: {(self.study.description or self.study.name).rstrip('.')}.{modelled}"
+
+
+def _best(results: list[Result]) -> Result:
+    """The cheapest. Of those that differ by rounding only, one with a proof."""
+    solved = [result for result in results if result.solved]
+    if not solved:
+        return results[0]
+    least = min(result.outcome.cost for result in solved)
+    tied = [result for result in solved if result.outcome.cost <= least + 1e-6 * abs(least)]
+    return min(tied, key=lambda result: result.outcome.status != "optimal")
+
+
+def cost_axis(study: Study) -> Axis:
+    if study.periods:
+        return Axis("Present value of cost", study.currency)
+    if study.economics.costing == "lifetime":
+        return Axis(f"Cost over {count(study.economics.years or 1, 'year')}", study.currency)
+    return Axis("Cost", f"{study.currency}/year")
+
+
+def last_period(table: pd.DataFrame) -> pd.DataFrame:
+    if table.empty or table["period"].isna().all():
+        return table
+    return table[table["period"] == table["period"].max()]

@@ -1,0 +1,176 @@
+"""Which study, cases and kind of figure make each table and figure of the papers.
+
+Only this file knows a study by its name. Snakemake reads it for every run, so it imports nothing slow.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+SWEEPS = {
+    "start_level": "the battery's level at the start of the day",
+    "available_capacity": "the battery's usable window, named by its lowest level",
+    "c_rate": "the battery's C-rate",
+    "efficiency": "the battery's efficiency",
+}
+# Entries as in config.yaml, by their folder below paper/.
+RUNS: dict[str, dict[str, Any]] = {
+    "hub": {"study": "hub", "cases": ["base"]},
+    "hub_no_budget": {"study": "hub", "cases": ["no_budget*"], "methods": ["full"]},
+    "hub_sweeps": {"study": "hub", "cases": list(SWEEPS)},
+    "microgrid": {"study": "microgrid_paper", "cases": ["*"], "methods": ["full"]},
+    "prosumer": {"study": "prosumer", "cases": ["no_waste_heat", "waste_heat", "one_demand"]},
+    "prosumer_frontier": {"study": "prosumer", "cases": ["frontier"]},
+    "prosumer_saa": {"study": "prosumer", "cases": ["saa_paper"]},
+    # Only its hourly series are drawn, so the solve is as small as can be.
+    "sweden": {"study": "europe", "cases": ["sweden"], "set": {"periods": [2020], "time.step": 24}},
+    "methods": {"study": "europe", "cases": ["compare_*"]},
+}
+LARGE = ("prosumer", "prosumer_frontier", "prosumer_saa", "methods")
+FORMATS = {"figure": ("png", "pdf", "csv"), "table": ("png", "pdf", "csv", "tex")}
+PAPERS = {
+    "hub": "Nordby (2021)",
+    "microgrid": "Delcour and Waltregny-Dengis (2021)",
+    "prosumer": "Allansson (2022)",
+    "regions": "Granfeldt (2023)",
+}
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    run: str | None
+    kind: str
+    """A function, as `module.name` below wattif.report. It gets the run's findings and `options`."""
+    options: dict[str, Any] = field(default_factory=dict)
+    """`result` names a case, and becomes its best result."""
+    panels: slice | None = None
+    """The part of a figure that is kept."""
+
+    @property
+    def form(self) -> str:
+        return "table" if "tables." in self.kind else "figure"
+
+
+def _series(title: str, run: str, case: str, *only: str, **more: Any) -> Item:
+    return Item(title, run, "charts.inputs.inputs", {"result": case, "only": only, **more})
+
+
+def _hub_series(title: str, name: str) -> Item:
+    seasons = {"1": "winter", "2": "spring", "3": "summer", "4": "autumn"}
+    return _series(title, "hub", "base", name, named=seasons)
+
+
+def _dispatch(title: str, run: str, case: str, panels: slice | None = None, **more: Any) -> Item:
+    return Item(title, run, "charts.operation.operation", {"result": case, **more}, panels)
+
+
+def _designs(title: str, run: str, cases: list[str], **more: Any) -> Item:
+    return Item(title, run, "paper.tables.designs", {"cases": cases, **more})
+
+
+def _load(title: str, run: str, case: str, panels: slice, **more: Any) -> Item:
+    return Item(title, run, "charts.load.load_patterns", {"result": case, **more}, panels)
+
+
+def _penetration(title: str, technology: str) -> Item:
+    return Item(title, "sweden", "charts.load.penetration", {"result": "sweden", "only": [technology]})
+
+
+FIRST, SECOND, REST = slice(0, 1), slice(1, 2), slice(1, None)
+BASE, SHARES = {"case": "base"}, ("self_sufficiency", "self_consumption")
+FRONTIER, SAA = {"case": "frontier"}, {"case": "saa_paper"}
+HUB = {
+    "figure_4_7": _hub_series("Irradiance", "irradiance_w_m2"),
+    "figure_4_8": _hub_series("Wind speed", "wind_speed_m_s"),
+    "figure_4_9": _hub_series("Price of imports", "import_price_usd_mwh"),
+    "figure_4_10": _hub_series("Load", "load_mw"),
+    "table_5_1": Item("Planning for the mean, or not", "hub", "paper.tables.problems", {"cases": ["base"]}),
+    "table_5_2": Item(
+        "Without a budget",
+        "hub_no_budget",
+        "paper.tables.problems",
+        {"cases": ["no_budget_no_battery", "no_budget"]},
+    ),
+    "figure_5_1": Item("Levelised cost of energy", "hub", "paper.figures.source_costs", BASE),
+    "figure_5_2": Item("Security of supply", "hub", "paper.figures.security_of_supply", BASE),
+    "figure_5_3": _dispatch("Operation on a windy day", "hub", "base", scenario=8),
+    "figure_5_4": _dispatch("Operation on a calm day", "hub", "base", scenario=7),
+    **{
+        f"{form}_5_{first + n}": Item(f"{what} by {title}", "hub_sweeps", kind, {"name": name}, FIRST)
+        for n, (name, title) in enumerate(SWEEPS.items())
+        for form, first, what, kind in (
+            ("table", 3, "Design", "tables.sweep"),
+            ("figure", 5, "Cost", "charts.sensitivity.sweep"),
+        )
+    },
+    "benders_log": Item("Iterations of Benders", "hub", "paper.tables.log", BASE | {"method": "benders"}),
+}
+MICROGRID = {
+    "table_1": _designs("Lifetimes of one and five years", "microgrid", ["base", "five_years"]),
+    "table_2": Item(
+        "Ranges of capital cost", "microgrid", "tables.analysis", {"name": "cost_ranges", "case": "ranges"}
+    ),
+    "table_3": _designs("With a ramp limit", "microgrid", ["ramp_limit"]),
+    "table_4": _designs("Robust against less sun", "microgrid", ["robust", "base"]),
+    "table_5": _designs("Robust, without a genset", "microgrid", ["robust_no_genset", "five_years"]),
+    "figure_1": _dispatch("State of charge, one-year lifetime", "microgrid", "base", SECOND, days=7),
+    "figure_2": _dispatch("Dispatch, one-year lifetime", "microgrid", "base", FIRST, days=7),
+    "figure_3": _dispatch("State of charge, five-year lifetime", "microgrid", "five_years", SECOND, days=7),
+    "figure_4": _dispatch("Dispatch, five-year lifetime", "microgrid", "five_years", FIRST, days=7),
+    "figure_5": Item("Simplex against barrier", "microgrid", "paper.figures.solver_timings", BASE),
+    "formulations": Item("Without state-of-charge variables", "microgrid", "paper.tables.formulations", BASE),
+}
+PROSUMER = {
+    "figure_3": _series(
+        "A year of generation", "prosumer", "waste_heat", "pv@site:availability", "wind@site:availability"
+    ),
+    "figure_4": _load("A year of demand", "prosumer", "waste_heat", slice(2, 3), carrier="electricity"),
+    "figure_5": _load("Demand by the hour", "prosumer", "waste_heat", FIRST, carrier="electricity", months=1),
+    "figure_6": _series("Demand for hydrogen and heat", "prosumer", "waste_heat", "vehicles", "heating"),
+    "table_4": _designs("Use of waste heat", "prosumer", ["no_waste_heat", "waste_heat"], shares=SHARES),
+    "table_5": Item("Greatest self-sufficiency", "prosumer_frontier", "paper.tables.frontier_ends", FRONTIER),
+    "figure_7": Item(
+        "Cost of self-sufficiency", "prosumer_frontier", "charts.sensitivity.frontier", FRONTIER, FIRST
+    ),
+    "figure_8": Item(
+        "Sizes by self-sufficiency", "prosumer_frontier", "charts.sensitivity.frontier", FRONTIER, REST
+    ),
+    "table_6": _designs("Three demands or one", "prosumer", ["waste_heat", "one_demand"], effort=True),
+    "table_7": Item("Sample average approximation", "prosumer_saa", "paper.tables.saa", SAA),
+    "table_8": Item("The design for the mean year", "prosumer_saa", "paper.tables.mean_year", SAA),
+}
+STORE = {"technology": "hydrogen_storage"}
+REGIONS = {
+    "figure_2_2": _load("How Sweden's load varies", "sweden", "sweden", slice(0, 3)),
+    "figure_2_3": _load("Sweden's load, sorted", "sweden", "sweden", slice(3, 4)),
+    "figure_2_4": _penetration("Wind power against Sweden's load", "onshore_wind"),
+    "figure_2_5": _penetration("Solar power against Sweden's load", "solar_park"),
+    "figure_4_7": Item(
+        "A capacity-cost curve", None, "paper.figures.cost_curve", {"sizes": [20, 40, 100, 55, 40, 80]}
+    ),
+    "methods_figure": Item("Seven methods compared", "methods", "charts.methods.overview", STORE),
+    "methods_table": Item("Seven methods compared", "methods", "paper.tables.methods", STORE),
+}
+ITEMS = {
+    f"{paper}_{name}": item
+    for paper, items in zip(PAPERS, (HUB, MICROGRID, PROSUMER, REGIONS), strict=True)
+    for name, item in items.items()
+}
+
+
+def entry(run: str, step: float | None = None) -> dict[str, Any]:
+    """`step` coarsens the large runs, for a trial."""
+    coarse = {"set": {"time.step": step}} if step and run in LARGE else {}
+    return RUNS[run] | coarse | {"folder": f"paper/{run}"}
+
+
+def folders(*names: str) -> list[str]:
+    """Of the runs that these items need."""
+    return list(dict.fromkeys(f"paper/{run}" for name in names if (run := ITEMS[name].run)))
+
+
+def source(name: str) -> str:
+    """Such as `Nordby (2021), table 5.1`."""
+    paper, form, *numbers = name.split("_")
+    numbered = numbers and all(map(str.isdigit, numbers))
+    return PAPERS[paper] + (f", {form} {'.'.join(numbers)}" if numbered else "")

@@ -1,0 +1,115 @@
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+from lxml import html
+from PIL import Image
+from report.studies import CASE, COST, GENSET, LEAST, MOST, SAVING, SITE, solve
+
+from wattif.analysis.csvfile import read_table
+from wattif.report import explorer
+from wattif.report.chart import Chart
+from wattif.report.contents import contents
+from wattif.report.findings import Findings
+from wattif.report.index import write_index
+from wattif.report.page import write_report
+
+pytestmark = pytest.mark.xdist_group("report")
+
+
+def text_of(page, path):
+    return " ".join(html.parse(page).xpath(path)[0].text_content().split())
+
+
+def test_the_answer_is_that_of_the_hand_calculation(site):
+    answer = text_of(site / "report.html", "//section[@id='answer']/div")
+    assert f"{GENSET}9 kW" in answer
+    assert f"It costs {COST:,} EUR a year" in answer
+    assert f"from {LEAST:,} EUR to {MOST:,} EUR" in answer
+    assert f"It saves {SAVING:,.0f} EUR a year" in answer
+    assert "proven that no design is cheaper" in answer
+
+
+def test_failures_and_unserved_demand_are_said_first(site):
+    warnings = text_of(site / "report.html", "//aside")
+    assert "impossible: Infeasible." in warnings and "broken: The solve failed." in warnings
+    assert f"{CASE}: 4,380 kWh of demand a year (10%) goes unserved" in warnings
+
+
+def test_a_study_without_any_design_still_gets_a_report(tmp_path):
+    folder = solve(tmp_path, SITE.partition("cases:")[0], left_out="base")
+    assert "No case has a design" in text_of(folder / "report.html", "//section[@id='answer']")
+    write_index(tmp_path, [folder])
+    assert "No case has a design" in text_of(tmp_path / "index.html", "//section")
+
+
+def test_the_index_gives_each_answer(site):
+    write_index(site.parent, [site])
+    assert f"It costs {COST:,} EUR a year" in text_of(site.parent / "index.html", "//section")
+    assert html.parse(site.parent / "index.html").xpath("//h2/a/@href") == ["results/report.html"]
+
+
+def test_figures_come_with_their_data(site):
+    for name in ("capacities", "costs", "dispatch", "convergence", "cost_distribution", "sweep-carbon"):
+        assert (site / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+        assert len(Image.open(site / "figures" / f"{name}.png").getcolors(2**24)) > 10
+    costs = read_table(site / "figures" / "costs.csv")
+    assert costs.loc[costs["at"] == "base", "value"].sum() == pytest.approx(COST)
+    sweep = read_table(site / "figures" / "sweep-carbon.csv")
+    assert sweep["value"].tolist() == pytest.approx([COST + price * 5 * 8.76 for price in (100, 200)])
+    assert set(sweep["along"]) == {"carbon price (EUR/t)"}
+
+
+def test_supply_in_the_dispatch_figure_meets_demand(regions):
+    power = read_table(regions / "figures" / "dispatch.csv").query("quantity == 'Power'")
+    wide = power.pivot(index="at", columns="series", values="value")
+    assert wide.drop(columns="demand").sum(axis=1).tolist() == pytest.approx(wide["demand"].tolist())
+    assert wide["demand"].max() == pytest.approx(2 * 876000 * 3 / 17 / (31 * 24))  # December, both nodes
+
+
+def test_axes_have_units_and_technologies_one_colour(regions):
+    found = Findings(regions)
+    charts = [b.exhibit for part in contents(found).values() for b in part if isinstance(b.exhibit, Chart)]
+    assert {"pathway", "trade", "emissions", "storage", "comparison", "load"} <= {c.name for c in charts}
+    colours = {}
+    for panel in (panel for chart in charts for panel in chart.panels):
+        assert panel.value.unit
+        for mark in panel.marks:
+            assert panel.along.unit or mark.at.dtype.kind in "OU"
+            if mark.name in found.study.technologies:
+                assert colours.setdefault(mark.name, mark.colour) == mark.colour
+    assert len(set(colours.values())) == len(colours) == 4
+
+
+def test_modelled_data_is_called_so(regions):
+    assert "Modelled, not measured: homes" in text_of(regions / "report.html", "//section[@id='answer']")
+    assert "homes (modelled)" in set(read_table(regions / "figures" / "inputs.csv")["panel"])
+    assert "Modelled, not measured" in (regions / "latex" / "sizes.tex").read_text()
+
+
+def test_names_stay_text_in_the_workbook_and_in_latex(site):
+    sheet = openpyxl.load_workbook(site / "tables.xlsx")["summary"]
+    assert (sheet["A3"].value, sheet["A3"].data_type) == (CASE, "s")
+    assert pd.read_excel(site / "tables.xlsx")["cost"][0] == pytest.approx(COST)
+    latex = (site / "latex" / "designs_by_case.tex").read_text()
+    assert r"\$\_\{a\}\$ \%\{x\} \& \textless{}b\textgreater{}co & kW & 9 & 7 \\" in latex
+
+
+def test_the_cap_on_dispatch_falls_evenly_and_is_stated(site, tmp_path, monkeypatch):
+    folder = shutil.copytree(site, tmp_path / "results")
+    monkeypatch.setattr(explorer, "MOST_SLICES", 2)
+    monkeypatch.setattr("wattif.report.export.draw", lambda *_: None)
+    write_report(folder)
+    assert "holds 2 of the 4 combinations" in text_of(folder / "report.html", "//figure[@id='explorer']")
+    found = Findings(folder)
+    assert [len(case["slices"]) for case in explorer.explorer(found, found.designs)["cases"]] == [1, 1]
+
+
+def test_old_figures_go_and_the_users_own_stay(site, tmp_path, monkeypatch):
+    folder = shutil.copytree(site, tmp_path / "results")
+    (folder / "figures" / "mine.png").touch()
+    monkeypatch.setattr("wattif.report.charts.sensitivity.sweep", lambda *_: None)
+    monkeypatch.setattr("wattif.report.export.draw", lambda *_: None)
+    write_report(folder)
+    assert (folder / "figures" / "mine.png").exists() and not list(folder.glob("figures/sweep*"))
