@@ -8,9 +8,12 @@ from scipy import sparse
 
 from wattif.errors import SolveError
 from wattif.solve import highs
+from wattif.solve.explain import infeasibility
 from wattif.solve.operate import operate_each
-from wattif.solve.program import Floats, Program
-from wattif.solve.solution import Settings
+from wattif.solve.program import Floats, Mask, Program
+from wattif.solve.solution import Progress, Settings, Solution
+
+MARGINS = (1, 1.002, 1.01, 1.05, 1.25)
 
 
 def investment_of(program: Program) -> Program:
@@ -42,11 +45,23 @@ def allowed_design(program: Program, wanted: Floats) -> Floats:
     return design
 
 
+def exhausted(program: Program) -> Mask:
+    """The builds for which the limits leave no room. An interior-point solver stalls on those."""
+    own = investment_of(program)
+    instance = highs.load(replace(own, integer=np.zeros_like(own.integer)), solver="simplex")
+    most = np.full(len(own.builds), np.inf)
+    for at, build in enumerate(own.builds):
+        highs.set_costs(instance, -1.0 * (np.arange(len(own.cost)) == build))
+        if highs.run(instance) == highs.Model.kOptimal:
+            most[at] = highs.values(instance)[build]
+    return most - own.lower[own.builds] <= 1e-6 * program.units()[0]
+
+
 def covering_design(program: Program, capacities: Floats) -> Floats:
-    """The cheapest design with at least these capacities, given among first-stage values. Limits come first."""
+    """The cheapest design with at least the capacities among these values, as far as the limits allow."""
     own = investment_of(program)
     sized = own.columns.where(role="capacity")
-    least = np.where(sized, np.clip(capacities, own.lower, own.upper), own.lower)
+    least = np.where(sized, np.clip(capacities[: len(sized)], own.lower, own.upper), own.lower)
     vintages = own.take(own.row_lower == own.row_upper, slice(None))
     instance = highs.load(replace(vintages, lower=least, cost=own.cost / own.units()[1] + 1e-6))
     highs.run(instance)
@@ -63,10 +78,20 @@ class Incumbent:
         self.cost = math.inf
 
     def offer(self, *capacities: Floats) -> None:
-        """While none can be operated, the last one stands, so that the user learns why."""
-        designs = [covering_design(self._program, each) for each in capacities]
-        for run in operate_each(self._program, designs, self._settings, self._values):
-            if run.values is not None and run.objective < self.cost:
-                self.design, self.cost, self._values = run.design, run.objective, run.values
-        if self._values is None:
-            self.design = designs[-1]
+        """Try designs that cover each of these. Where demand must be served, they may need a margin."""
+        for margin in MARGINS:
+            designs = [covering_design(self._program, each * margin) for each in capacities]
+            runs = operate_each(self._program, designs, self._settings, self._values, explain=False)
+            if operable := [run for run in runs if run.values is not None]:
+                run = min(operable, key=lambda each: each.objective)
+                if run.objective < self.cost:
+                    self.design, self.cost, self._values = run.design, run.objective, run.values
+                return
+
+    def solution(self, objective: float, bound: float, history: list[Progress], message: str) -> Solution:
+        if self.design is not None:
+            bound = min(bound, self.cost) if math.isfinite(bound) else math.nan
+            return Solution("feasible", objective, bound, self.design, history=history, message=message)
+        if reason := infeasibility(self._program):
+            return Solution("infeasible", message=reason)
+        raise SolveError("None of the method's designs can be operated. Give it more time, or use `benders`.")

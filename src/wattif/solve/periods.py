@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattif.solve.designs import allowed_design, nearest_design
+from wattif.solve.designs import allowed_design, exhausted, nearest_design
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import NONE, Floats, Labels, Mask, Program
 from wattif.solve.reduce import fold_bounds
@@ -18,25 +18,32 @@ def period_by_period(
     """Let `solve` choose each period's builds, after those of the periods before."""
     clock, count = Clock(settings.time_limit), len(program.horizon.weights)
     seen = replace(program, cost=program.cost + look_ahead_cost(program)) if settings.look_ahead else program
-    design, objective, messages = program.lower[program.builds], 0.0, set[str]()
+    least, speck = program.lower[program.builds], 1e-6 * program.units()[0]
+    design, objective, messages = least.copy(), 0.0, set[str]()
     for period in range(count):
-        part = one_period(seen, period, design)
+        # The specks that an interior point leaves would make later periods hard to solve.
+        standing = np.where(design > speck, design, least)
+        part = one_period(seen, period, standing)
+        closed = part.builds[exhausted(part)]
+        part.upper[closed] = part.lower[closed]
         share = None if settings.time_limit is None else clock.left / (count - period)
-        allowed = nearest_design(part, design) is not None
+        allowed = nearest_design(part, standing) is not None
         found = solve(_without_constants(part), replace(settings, time_limit=share)) if allowed else None
         if found is None or found.design is None:
             when = f"In {program.horizon.periods[period]}, given earlier builds: " if count > 1 else ""
             return Solution("infeasible", message=when + (found or no_optimum(part)).message)
         builds = part.builds
         free = part.lower[builds] < part.upper[builds]
-        objective += found.objective + part.cost[builds] @ np.where(free, 0, design)
-        design[free] = found.design
-        design = allowed_design(part, design)
+        objective += found.objective + part.cost[builds] @ np.where(free, 0, standing)
+        standing[free] = found.design
+        design[free] = allowed_design(part, standing)[free]
         messages.add(found.message)
     # With the look-ahead cost in it, the objective is not what the design costs.
     history = [Progress(1, clock.elapsed, -np.inf, np.inf if settings.look_ahead else objective).log(name)]
     message = " ".join(sorted(messages)).strip()
-    return Solution("feasible", objective, design=design, history=history, message=message)
+    return Solution(
+        "feasible", objective, design=allowed_design(program, design), history=history, message=message
+    )
 
 
 def one_period(program: Program, period: int, design: Floats) -> Program:
