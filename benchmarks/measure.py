@@ -31,7 +31,7 @@ GAP = 1e-3
 
 def wattif(study, scenarios, method, cores):
     started = time.perf_counter()
-    program = build_program(study, scenarios)
+    program = build_program(study, scenarios, cores)
     built = time.perf_counter()
     solution = solve(program, method, Settings(gap=GAP, threads=cores))
     solved = time.perf_counter()
@@ -79,7 +79,7 @@ def pypsa_highs(study, scenarios, algorithm, cores):
 def piqp(study, scenarios, _, cores):
     """It gets wattif's presolve and scaling, without which it calls the regions infeasible."""
     started = time.perf_counter()
-    problem = whole_problem(presolve(build_program(study, scenarios), merge=True).program)
+    problem = whole_problem(presolve(build_program(study, scenarios, cores), merge=True).program)
     with Piqp() as solver:
         answer = solver.solve_linear(problem, GAP)
     assert answer.solved, "PIQP found no optimum"

@@ -30,7 +30,7 @@ def test_plain_pypsa_finds_the_same_optimum(case):
 def test_building_each_scenario_alone_gives_the_same_optimum(case, monkeypatch):
     study, scenarios, _, solution = case
     monkeypatch.setattr(programs, "BATCH_SIZE", 1)
-    batched = programs.build_program(study, scenarios)
+    batched = programs.build_program(study, scenarios, processes=2)
     assert solve(batched, "full", EXACT).objective == pytest.approx(solution.objective, rel=1e-9)
 
 

@@ -52,10 +52,12 @@ def test_a_missing_solver_is_refused_with_those_that_there_are(program):
 
 @pytest.mark.parametrize("method", ["full", "benders"])
 def test_a_crash_of_piqp_is_survived(program, optimum, method, monkeypatch):
+    interior.stop_idle()
     monkeypatch.setattr(
         interior, "COMMAND", [sys.executable, "-S", "-c", "import os; os.kill(os.getpid(), 11)"]
     )
     assert solve(program, method, Settings(gap=1e-5, solver="piqp")).objective == optimum
+    interior.stop_idle()
 
 
 @pytest.mark.parametrize("unknown_runs", [1, 99])
@@ -87,7 +89,7 @@ KILLED_AFTER_TEN_ITERATIONS = """
 import os, sys
 from wattif.solve import benders, checkpoint, program, solution
 checkpoint.EVERY_SECONDS = 0
-solution.Progress.log = lambda line, _: os.kill(os.getpid(), 9) if line.iteration > 10 else line
+solution.Progress.log = lambda line, *_: os.kill(os.getpid(), 9) if line.iteration > 10 else line
 settings = solution.Settings(1e-5, segment_days=0.2, checkpoint=sys.argv[2])
 benders.benders(program.Program.load(sys.argv[1]), settings)
 """

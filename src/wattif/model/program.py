@@ -1,5 +1,8 @@
 """A study and its scenarios as one program, built a period and a batch of scenarios at a time."""
 
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -17,27 +20,38 @@ from wattif.solve.risk import RiskMeasure
 from wattif.study.schema import Risk, Study
 
 # Asset-steps in one PyPSA model. Each model costs seconds whatever its size, and memory with its size.
-BATCH_SIZE = 1_500_000
+BATCH_SIZE = 700_000
 
 
-def build_program(study: Study, scenarios: xr.Dataset) -> Program:
+def build_program(study: Study, scenarios: xr.Dataset, processes: int = 1) -> Program:
     investment = investment_program(study, horizon_of(study, scenarios))
-    count = scenarios.sizes["scenario"]
-    batches = -(-count * scenarios.sizes["step"] * len(study.assets) // BATCH_SIZE)
-    parts = [investment]
-    for period in range(len(investment.horizon.weights)):
-        for batch in np.array_split(np.arange(count), min(batches, count)):
-            subset = scenarios.isel(scenario=batch)
-            subset["probability"] = ("scenario", np.full(len(batch), 1 / len(batch)))
-            builder = describe(study, subset, period)
-            model = builder.network().optimize.create_model(
-                include_objective_constant=False, consistency_check=False
-            )
-            complete(builder, model)
-            parts.append(fold_bounds(extract(builder, investment, int(batch[0]))))
+    count, periods = scenarios.sizes["scenario"], len(investment.horizon.weights)
+    size = count * scenarios.sizes["step"] * len(study.assets)
+    batches = min(count, -(-size // BATCH_SIZE))
+    jobs = [
+        (study, scenarios.isel(scenario=batch), investment, period, int(batch[0]))
+        for period in range(periods)
+        for batch in np.array_split(np.arange(count), batches)
+    ]
+    if min(processes, len(jobs)) > 1 and sys.platform == "linux":
+        # A forked process has PyPSA imported already. Elsewhere forking is unsafe, and spawning too slow.
+        with ProcessPoolExecutor(min(processes, len(jobs)), multiprocessing.get_context("fork")) as pool:
+            parts = [investment, *pool.map(_part, *zip(*jobs, strict=True))]
+    else:
+        parts = [investment, *(_part(*job) for job in jobs)]
     whole_years = scenarios.attrs["repeats"] < 1.5
     on_mean = (study.limits.across or ("each" if whole_years else "mean")) == "mean"
     return replace(_join(parts), risk=_measure(study.risk), limits_on_mean=on_mean)
+
+
+def _part(study: Study, batch: xr.Dataset, investment: Program, period: int, first_scenario: int) -> Program:
+    count = batch.sizes["scenario"]
+    builder = describe(
+        study, batch.assign_coords(probability=("scenario", np.full(count, 1 / count))), period
+    )
+    model = builder.network().optimize.create_model(include_objective_constant=False, consistency_check=False)
+    complete(builder, model)
+    return fold_bounds(extract(builder, investment, first_scenario))
 
 
 def horizon_of(study: Study, scenarios: xr.Dataset) -> Horizon:

@@ -24,6 +24,7 @@ from wattif.solve.split import split
 from wattif.solve.start import guess, start_at
 
 RELAXED_GAP = 1e-3  # stepped sizes are continuous until this gap is reached
+NEAR_GAP = 0.05  # further out, slack says more about the point than about the penalties
 MAX_ITERATIONS = 1000
 
 
@@ -89,7 +90,8 @@ class Benders:
             if not (relaxed or np.any(trial.slack)):
                 best = cheaper(best, trial)
             bound = max(bound, steps.bound(centre))
-            centre = self._stiffen(centre, if_paying=centre.cost - steps.local.cost)
+            if relative_gap(centre.cost, bound) < NEAR_GAP:
+                centre = self._stiffen(centre, if_paying=(centre.cost - bound) / 2)
             left = relative_gap(centre.cost, bound) if clock.left else 0
             if relaxed and left <= max(gap, RELAXED_GAP):
                 relaxed, centre = False, Trial(centre.point)
@@ -99,7 +101,9 @@ class Benders:
                 if relative_gap(best.cost, bound) > gap and clock.left:
                     centre = self._stiffen(centre, if_paying=0)
             history.append(
-                Progress(iteration, clock.elapsed, min(bound, best.cost), best.cost).log("benders")
+                Progress(iteration, clock.elapsed, min(bound, best.cost), best.cost).log(
+                    "benders", centre.cost
+                )
             )
             if relative_gap(best.cost, bound) <= gap or not (clock.left or math.isinf(centre.cost)):
                 break
@@ -115,7 +119,7 @@ class Benders:
         return trial
 
     def _stiffen(self, centre: Trial, if_paying: float) -> Trial:
-        """Slack that costs more than is left to gain is being bought on purpose, so its price must rise."""
+        """Slack that costs much of what is left to gain is being bought on purpose, so its price must rise."""
         bought = centre.slack * self._oracle.penalties.prices > max(0, if_paying)
         if not bought.any():
             return centre

@@ -1,6 +1,5 @@
 """One block in its own HiGHS instance, which is never rebuilt and so always starts from its last basis."""
 
-import os
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +14,7 @@ from wattif.solve.split import Block
 OPTIONS = {
     "solver": "simplex",
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge spends more on weights than it saves here
-} | eval(os.environ.get("HO", "{}"))
+}
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,7 @@ def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
     try:
         with Piqp() as piqp:
             # Far tighter than the gap: short of that, an interior point has specks of every technology.
-            answer = piqp.solve_linear(problem, min(1e-7, settings.gap / 100), clock.left)
+            answer = piqp.solve_linear(problem, min(1e-8, settings.gap / 100), clock.left)
         values = answer.values
         if answer.solved and problem.violation(values) <= 1e-6:
             return _tidied(problem, values), answer.bound

@@ -2,11 +2,10 @@
 
 The point is taken from the inside of a level set (Pecci and Jenkins, arXiv 2403.02559), within a box around
 the best point so far. The box keeps the first, ill-informed iterates near the start, where blocks need few
-pivots. It grows whenever little is left to gain inside it, and goes once it hardly binds.
+pivots. It grows when a step keeps its promise or little is left to gain, and goes once it hardly binds.
 """
 
 import math
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -19,11 +18,10 @@ from wattif.solve.program import Floats, Program
 from wattif.solve.solution import relative_gap
 from wattif.solve.start import Start
 
-E = lambda k, d: float(os.environ.get(k, d))
-LEVEL = E("LEVEL", 0.5)  # of the way from the cuts' minimum up to the centre's cost
-FIRST_RADIUS = E("RAD", 0.15)  # in units of each column's scale
+LEVEL = 0.5  # of the way from the cuts' minimum up to the centre's cost
+FIRST_RADIUS = 0.15  # in units of each column's scale
 SUSPECT_RADIUS = 1e3
-SETTLED = E("SETTLED", 0.005)  # the gap within the box at which it grows
+SETTLED = 0.005  # the gap within the box at which it grows
 VERTEX_GAP = 1e-4  # below this, every other point is the minimum itself
 
 
@@ -31,6 +29,7 @@ class LevelSteps:
     def __init__(self, master: Master, start: Start, program: Program, gap: float, piqp: Piqp) -> None:
         self._master, self._start, self._program, self._gap, self._piqp = master, start, program, gap, piqp
         self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
+        self._promised = -math.inf
         self.local = Minimum(-math.inf)  # of the cuts, within the box
 
     def first_point(self) -> Floats:
@@ -66,7 +65,7 @@ class LevelSteps:
         if math.isinf(centre.cost) or (left < VERTEX_GAP and self._turn % 2):
             return vertex
         fixed = self._master.integer & self._stepped
-        if left < E("SNAP", 5) * self._gap:
+        if left < 5 * self._gap:
             # Nearly done: what the minimum leaves unbuilt stays so, or the design would have specks of it.
             builds = self._program.builds
             fixed[builds] |= vertex[builds] <= self._master.lower[builds]
@@ -75,9 +74,8 @@ class LevelSteps:
             np.where(fixed, vertex, np.minimum(lower, vertex)),
             np.where(fixed, vertex, np.maximum(upper, vertex)),
         )
-        point = self._master.interior(
-            self.local.cost + LEVEL * (centre.cost - self.local.cost), box, self._piqp
-        )
+        self._promised = level = self.local.cost + LEVEL * (centre.cost - self.local.cost)
+        point = self._master.interior(level, box, self._piqp)
         return vertex if point is None else point
 
     def _resize(self, centre: Trial, bound: float) -> None:
@@ -85,8 +83,9 @@ class LevelSteps:
             return centre.cost - bound > 2 * (centre.cost - self.local.cost)
 
         settled, before = max(SETTLED, self._gap), self._radius
-        if bound == -math.inf:
-            self._radius *= 1.2
+        if centre.cost <= self._promised and binds():
+            self._radius *= 2  # the cuts foretold the last step well
+            self.local = self._minimum(self._box(centre))
         for _ in range(10):
             if not (binds() and relative_gap(centre.cost, self.local.cost) < settled):
                 break
@@ -95,7 +94,7 @@ class LevelSteps:
         if before < SUSPECT_RADIUS <= self._radius and unboundedness(self._program):
             raise NoOptimum
         if not binds() and relative_gap(centre.cost, bound) < 4 * settled:
-            self._boxed, self._radius = False, max(self._radius, E("WIDE", 1))
+            self._boxed, self._radius = False, max(self._radius, 1)
 
     def _minimum(self, box: Box | None = None) -> Minimum:
         return self._master.minimum(box, self._gap / 4 if self._stepped else None)

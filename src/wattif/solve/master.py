@@ -43,15 +43,8 @@ class Master:
         matrix = master.matrix @ sparse.diags_array(self._unit)
         size = abs(matrix).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
         size[size == 0] = 1
-        self._rows = LinearProblem(
-            sparse.csr_array(sparse.diags_array(1 / size) @ matrix),
-            master.row_lower / size,
-            master.row_upper / size,
-            master.cost * self._unit / self._cost_unit,
-            master.lower / self._unit,
-            master.upper / self._unit,
-            np.zeros(self.shared, dtype=bool),
-        )
+        continuous = replace(master, integer=np.zeros(self.shared, dtype=bool))
+        self._rows = continuous.scaled(size, self._unit, self._cost_unit)
         floors = np.array([_floor(block) for block in blocks]) / self._cost_unit
         estimates = self._rows.with_columns(np.ones(len(blocks)), floors, np.full(len(blocks), np.inf))
         scenario = np.concatenate([split.scenario, [block.scenario for block in blocks]])

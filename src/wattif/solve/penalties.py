@@ -11,7 +11,7 @@ from wattif.solve.program import NONE, Floats, Mask
 from wattif.solve.split import Split
 
 START = 0.02  # of the dearest operating cost, which is mostly that of unserved energy
-RISE = 5
+RISE = 10
 TOLERANCE = 1e-8  # slack below this share of a typical value is rounding
 
 

@@ -121,11 +121,18 @@ class LinearProblem:
 
     def in_units(self, value: float, cost: float) -> "LinearProblem":
         """The same problem with values and costs counted in these units. Integer columns keep theirs."""
-        unit = np.where(self.integer, 1, value)
-        matrix = sparse.csr_array(self.matrix @ sparse.diags_array(unit / value))
-        sides = self.row_lower / value, self.row_upper / value
-        bounds = self.lower / unit, self.upper / unit
-        return LinearProblem(matrix, *sides, self.cost * unit / (value * cost), *bounds, self.integer)
+        return self.scaled(
+            np.full(len(self.row_lower), value), np.where(self.integer, 1, value), value * cost
+        )
+
+    def scaled(self, rows: Floats, columns: Floats, total: float) -> "LinearProblem":
+        """The same problem with a unit for each row, each column and the objective."""
+        matrix = sparse.csr_array(sparse.diags_array(1 / rows) @ self.matrix @ sparse.diags_array(columns))
+        sides, bounds = (
+            (self.row_lower / rows, self.row_upper / rows),
+            (self.lower / columns, self.upper / columns),
+        )
+        return LinearProblem(matrix, *sides, self.cost * columns / total, *bounds, self.integer)
 
     def violation(self, values: Floats) -> float:
         """The most by which a row or bound is missed, relative to the size of its terms."""

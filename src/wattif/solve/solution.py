@@ -50,8 +50,8 @@ class Progress(NamedTuple):
     lower_bound: float
     upper_bound: float
 
-    def log(self, method: str) -> "Progress":
-        """Show the progress line."""
+    def log(self, method: str, estimate: float = math.inf) -> "Progress":
+        """Show the progress line. An `estimate` of the cost stands in while there is no upper bound."""
         lower, upper = (
             f"{b:,.2f}" if math.isfinite(b) else "none" for b in (self.lower_bound, self.upper_bound)
         )
@@ -60,6 +60,10 @@ class Progress(NamedTuple):
         line = (
             f"{method} {self.iteration:3d}  {self.seconds:6.1f} s  lower {lower}  upper {upper}  gap {shown}"
         )
+        if math.isinf(self.upper_bound) and math.isfinite(
+            expected := relative_gap(estimate, self.lower_bound)
+        ):
+            line += f", about {100 * expected:.3g}%"
         logging.getLogger("wattif").info(line)
         return self
 
