@@ -1,21 +1,24 @@
 # Every target does its own set-up. All it needs is Python 3.11 or later.
+SHELL := bash
 PYTHON ?= $(shell for p in python3 python3.11 python3.12 python3.13 python; do \
 	$$p -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$p && break; done)
 CORES ?= all
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install -qq --disable-pip-version-check --no-deps --no-compile
-SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES) --quiet rules host
+SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES) --quiet rules host progress
+# No option silences these lines without hiding errors too.
+QUIETER := 2> >(grep --line-buffered -vE '^(Select jobs|Execute [0-9]+ jobs|Using |Assuming |Conda env)' >&2)
 # Without bytecode, each job would spend seconds on compiling PyPSA. pip would compile on one core.
 COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib || true
 
 .PHONY: run paper benchmark test lint format docs
 
 run: .venv/installed
-	$(SNAKEMAKE)
+	@$(SNAKEMAKE) $(QUIETER)
 	@echo "Open results/index.html"
 
 paper: .venv/installed
-	$(SNAKEMAKE) -- paper
+	@$(SNAKEMAKE) $(QUIETER) -- paper
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/run.py $(if $(filter-out 0,$(QUICK)),--quick)

@@ -18,7 +18,9 @@ technologies:
   load: {kind: demand, load: load}
   genset: {kind: generator, capex: 10000, lifetime: 10, fuel_price: 2}
 methods: [full]
+analyses: {value_of_information: false}
 """
+NO_REPORT = ("--", "--until", "tables")  # which saves drawing figures
 
 
 def write_tiny(folder, more="", beside=None):

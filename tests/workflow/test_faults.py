@@ -7,7 +7,7 @@ import time
 
 import psutil
 import pytest
-from workflow.runs import COST, call, command, stamps, table, write_tiny
+from workflow.runs import COST, NO_REPORT, call, command, stamps, table, write_tiny
 
 from wattif.study.load import load_study
 from wattif.workflow.closing import without_design
@@ -37,7 +37,7 @@ def test_a_failed_case_stops_no_other_and_is_retried(tmp_path, solved, head_star
 
     obstacle.rmdir()
     before = stamps(out, "solve")
-    assert call("wattif", "run", study, "--out", out).returncode == 0
+    assert call("wattif", "run", study, "--out", out, *NO_REPORT).returncode == 0
     assert table(out, "summary")["cost"].tolist() == pytest.approx([COST, COST])
     assert before.items() < stamps(out, "solve").items()
 
@@ -62,7 +62,7 @@ def test_a_full_disk_leaves_nothing_half_written(solved, head_start, tmp_path):
     done = call("wattif", "run", solved[0], "--out", out, preexec_fn=limit)
     assert done.returncode == 1 and "File too large" in done.stderr and "Traceback" not in done.stderr
     assert not list(out.glob("networks/*")) and not list(out.rglob("*.partial*"))
-    assert call("wattif", "run", solved[0], "--out", out).returncode == 0
+    assert call("wattif", "run", solved[0], "--out", out, *NO_REPORT).returncode == 0
     assert (out / "networks" / network.name).read_bytes() == network.read_bytes()
 
 
@@ -81,7 +81,7 @@ def test_a_killed_run_takes_its_jobs_along_and_resumes(solved, head_start, tmp_p
     assert not (out / "report.html").exists()
     (out / "work" / ".left.1-1.partial.json").touch()
 
-    done = call("wattif", "run", solved[0], "--out", out)
+    done = call("wattif", "run", solved[0], "--out", out, *NO_REPORT)
     assert done.returncode == 0, done.stderr
     assert table(out, "summary")["cost"].tolist() == pytest.approx([COST])
     assert stamps(out, "build") == before and not list(out.rglob("*.partial*"))

@@ -8,7 +8,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from workflow.runs import COST, call, stamps, table, write_tiny
+from workflow.runs import COST, NO_REPORT, call, stamps, table, write_tiny
 
 from wattif import api
 from wattif.analysis.csvfile import read_table, write_table
@@ -68,7 +68,7 @@ def test_tables_follow_the_request_and_odd_names_stay_text(tmp_path, solved, hea
     (out / "tables" / "mine.csv").write_text("kept")
     before = stamps(out, "solve")
     for case, cell in ((odd, f"'{odd}"), ("base", "base")):
-        done = call("wattif", "run", study, "--case", case, "--out", out, cwd=tmp_path)
+        done = call("wattif", "run", study, "--case", case, "--out", out, *NO_REPORT, cwd=tmp_path)
         assert done.returncode == 0, done.stderr
         assert table(out, "summary")["case"].tolist() == [cell]
         assert api.load(out).summary["case"].tolist() == [case]

@@ -20,6 +20,8 @@ from wattif.workflow.processes import end_with_parent
 from wattif.workflow.studies import REQUEST
 
 LOG = Path("logs/snakemake.log")
+# Arguments with which Snakemake runs nothing, and what it prints may be piped on.
+ASKS_ONLY = re.compile(r"-n|-S|--(dry-?run|.*dag|.*graph|.*summary|list.*|lint|version|help)(=.*)?")
 CORES = re.compile(r"(--cores|--jobs|-c|-j)?=?([0-9]*|all)")
 
 
@@ -65,7 +67,7 @@ def execute(cases: list[Case], folder: Path, arguments: Sequence[str] = (), quie
         failures = list(dict.fromkeys(filter(None, map(failure_of, logs))))
         if code and not failures:
             failures = [Failure(_last_words(folder / LOG) if logged else "Snakemake failed; see above.")]
-        return Run(code, _is_current(plan), failures)
+        return Run(code, _is_current(plan) and not any(map(ASKS_ONLY.fullmatch, arguments)), failures)
 
 
 def _command(folder: Path, arguments: Sequence[str]) -> list[str]:

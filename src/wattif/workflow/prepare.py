@@ -26,10 +26,10 @@ def scenarios(task: Task) -> None:
     log.info("scenarios: %d of %s steps", sizes["scenario"], f"{sizes['step']:,}")
 
 
-def build(task: Task) -> None:
+def build(task: Task, threads: int = 1) -> None:
     from wattif.model.program import build_program
     from wattif.scenarios.store import ScenarioSet
 
-    program = build_program(task.study, ScenarioSet.load(task.needs["scenarios"].folder).design)
+    program = build_program(task.study, ScenarioSet.load(task.needs["scenarios"].folder).design, threads)
     program.save(task.output)
     log.info("program: %s rows, %s columns", *(f"{size:,}" for size in program.matrix.shape))

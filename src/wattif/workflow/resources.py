@@ -9,6 +9,7 @@ from wattif.study.series import Service
 
 HOURS = 8760
 MOST_THREADS = 16
+BATCH = 700_000  # cells that are built at a time
 SMALL = 50_000  # cells below which starting a job takes longer than its work
 
 
@@ -41,8 +42,11 @@ def for_data(size: int) -> Demand:
     return Demand(1, 1000 + size // 1000, 10 + size // 500_000)
 
 
-def for_build(size: int) -> Demand:
-    return Demand(1, 1000 + size // 400, 10 + size // 200_000)
+def for_build(size: int, periods: int | None = None) -> Demand:
+    """Given the `periods`, it asks for threads to build those, and batches of scenarios, side by side."""
+    parts = max(periods, 1 + size // BATCH) if periods is not None and size >= SMALL else 1
+    threads = min(4, parts)
+    return Demand(threads, 500 + 500 * threads + size // 400, 10 + size // 200_000)
 
 
 def for_solve(study: Study, method: str, size: int) -> Demand:

@@ -51,7 +51,7 @@ class Stages:
         scenarios = self.scenarios(name, study)
         keys, size = _without(as_given(study), NOT_IN_PROGRAM), scenarios.options["size"]
         key = digest(scenarios.key, keys, code("model", "solve"), _versions("pypsa", "linopy"))
-        demand, needs = resources.for_build(size), {"scenarios": scenarios}
+        demand, needs = resources.for_build(size, len(study.periods)), {"scenarios": scenarios}
         return Task(
             self.root, "build", key, "program.npz", scenarios.label, study, demand, needs, {"size": size}
         )
