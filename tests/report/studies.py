@@ -28,14 +28,15 @@ technologies:
 methods: [full]
 cases:
   "{CASE}": {{economics.budget: 70000, analyses.value_of_information: false}}
-  impossible: {{economics.budget: 10, technologies.load.allow_unserved: false}}
+  impossible:
+    {{economics.budget: 10, technologies.load.allow_unserved: false, analyses.value_of_information: false}}
   broken: {{economics.budget: 11}}
 sweeps:
   carbon: {{economics.carbon_price: [100, 200], analyses.value_of_information: [false]}}
 """
 REGIONS = """\
 name: pair
-time: {step: 12}
+time: {step: 24}
 periods: [2030, 2040]
 nodes: [north, south]
 series:
@@ -56,6 +57,12 @@ def solve(home, text, left_out=None):
     (home / "load.csv").write_text(LOAD)
     (home / "study.yaml").write_text(text, encoding="utf-8")
     plan = Plan(home / "results", load_study(home / "study.yaml"))
+    run_plan(plan, left_out)
+    write_report(plan.folder)
+    return plan.folder
+
+
+def run_plan(plan, left_out=None):
     skipped = {planned.program.key for planned in plan.cases if planned.case.name == left_out}
     for task in plan.tasks.values():
         if task.stage == "networks" or skipped & {step.key for step in task.lineage()}:
@@ -66,5 +73,3 @@ def solve(home, text, left_out=None):
         else:
             (solve_task if task.stage == "solve" else analyse)(task, 1)
     collect(plan)
-    write_report(plan.folder)
-    return plan.folder

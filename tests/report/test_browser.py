@@ -62,7 +62,7 @@ def test_any_week_can_be_chosen_and_zoomed(browser, regions):
     browser.open(regions / "report.html")
     for menu, text in (("period", "2030"), ("node", "south"), ("week", "20,")):
         choose(browser, f"[name={menu}]", text)
-    result, week, table = next(load_results(regions)), slice(19 * 14, 20 * 14), shown(browser)
+    result, week, table = next(load_results(regions)), slice(19 * 7, 20 * 7), shown(browser)
     cable, level = dispatch(result)["south"]["electricity"]["cable"].sum(axis=1), levels(result).iloc[:, 0]
     assert table.index[0] == "2019-05-14T00:00:00"
     for name, exact in (("power of cable (MW)", cable), ("energy of store (MWh)", level)):
@@ -79,5 +79,5 @@ def test_any_week_can_be_chosen_and_zoomed(browser, regions):
         place = {"x": box["x"] + share * box["width"], "y": box["y"] + 50}
         browser.send("Input.dispatchMouseEvent", type=kind, button="left", buttons=1, clickCount=1, **place)
     browser.run(SETTLE)
-    assert shown(browser).index.tolist() == table.index[4:8].tolist()
+    assert shown(browser).index.tolist() == table.index[2:4].tolist()
     assert not browser.complaints

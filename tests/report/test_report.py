@@ -6,6 +6,7 @@ import pytest
 from lxml import html
 from PIL import Image
 from report.studies import CASE, COST, GENSET, LEAST, MOST, SAVING, SITE, solve
+from workflow.runs import call
 
 from wattif.analysis.csvfile import read_table
 from wattif.report import explorer
@@ -113,3 +114,10 @@ def test_old_figures_go_and_the_users_own_stay(site, tmp_path, monkeypatch):
     monkeypatch.setattr("wattif.report.export.draw", lambda *_: None)
     write_report(folder)
     assert (folder / "figures" / "mine.png").exists() and not list(folder.glob("figures/sweep*"))
+
+
+def test_snakemakes_report_has_the_figures_with_their_captions(site, tmp_path):
+    call("wattif", "run", site.parent / "study.yaml", "--out", site, "--", "--report", tmp_path / "all.html")
+    page = (tmp_path / "all.html").read_text(encoding="utf-8")
+    assert "Where the money goes" in page and "It is one file that works offline" in page
+    assert "System Message" not in page

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from wattif.analysis.result import Result
-from wattif.report.findings import Findings, last_period
+from wattif.report.findings import Findings, given_sizes, last_period
 from wattif.report.words import amount, count, listing, percent
-from wattif.study.technologies import Sized
 from wattif.study.values import in_year
 
 MOST_WARNINGS = 8
@@ -32,7 +31,7 @@ class Answer:
 def answer(found: Findings, result: Result) -> Answer:
     study = result.study
     totals = _totals(found.table("capacities", result), "capacity")
-    fixed = {a.technology for a in study.assets if isinstance(a.spec, Sized) and a.spec.size is not None}
+    fixed = given_sizes(study)
     chosen = {name: text for name, (size, text) in totals.items() if size and name not in fixed}
     if len(study.periods) > 1:
         headline = f"Have this in service by {study.periods[-1]}"
@@ -50,6 +49,7 @@ def answer(found: Findings, result: Result) -> Answer:
         "How sure": f"{_proof(result)} {_sampling(found, result)}".strip(),
         "Planning for uncertainty": _saving(found, result),
         "Supply": _supply(found, result),
+        "Data": _data(found),
     }
     sizes = [Size(name, text, found.colour(name)) for name, text in chosen.items()]
     return Answer(headline, sizes, aside, {label: text for label, text in points.items() if text})
@@ -114,7 +114,7 @@ def _sampling(found: Findings, result: Result) -> str:
         sampled = result.study.scenarios.kind == "sampled"
         return "The years are a sample, and others could give another design." * sampled
     row, sizes = rows.iloc[0], _totals(found.table("saa_capacities", result.case), "chosen")
-    fixed = {a.technology for a in result.study.assets if getattr(a.spec, "size", None) is not None}
+    fixed = given_sizes(result.study)
     design = listing(f"{name} {text}" for name, (size, text) in sizes.items() if size and name not in fixed)
     limit = max(row["gap_upper_95"], 0)
     share = f" ({percent(limit / abs(row['upper']), 2)})" if row["upper"] else ""
@@ -158,6 +158,13 @@ def _supply(found: Findings, result: Result) -> str:
     ]
     when = f"In {result.study.periods[-1]}, " if result.study.periods else ""
     return f"{when}{listing(parts)}." if parts else ""
+
+
+def _data(found: Findings) -> str:
+    parts = [f"Modelled, not measured: {listing(found.modelled)}."] if found.modelled else []
+    if len(repaired := found.noted("repair")["series"]):
+        parts.append(f"Repaired: {listing(repaired)}.")
+    return " ".join(parts)
 
 
 def warnings(found: Findings) -> list[str]:

@@ -32,7 +32,9 @@ def contents(found: Findings) -> dict[str, list[Block]]:
 
     def named(exhibit: Exhibit, case: str, plain: bool) -> Exhibit:
         name = exhibit.name if plain else f"{exhibit.name}-{file_name(case)}"
-        return replace(exhibit, name=name, title=exhibit.title + f": {case}" * (len(found.cases) > 1))
+        return replace(
+            exhibit, name=name, title=f"{exhibit.title} ({case})" if len(found.cases) > 1 else exhibit.title
+        )
 
     def detail(make: Callable[[Findings, Result], Exhibit | None], folded: bool = False) -> list[Block]:
         made = [(n, result, make(found, result)) for n, result in enumerate(detailed)]

@@ -43,7 +43,7 @@ def draw(exhibit: Exhibit, stem: Path, footnote: str = "") -> None:
 
 def _sheet(title: str, notes: str, width: float, body: float) -> tuple[Figure, float]:
     """A figure with its title and notes, and the inches below its body."""
-    lines = textwrap.wrap(shorten(notes, 1200), int(width * 17))
+    lines = textwrap.wrap(shorten(notes, 1200), int(width * 16.5))
     foot = MARGIN + 0.135 * len(lines)
     height = body + foot + 0.42
     figure = Figure(figsize=(width, height))
@@ -136,8 +136,10 @@ def _axis(target: Any, panel: Panel, axis: Axis) -> None:
         target.axes.set(**{f"{target.axis_name}scale": "log", f"{target.axis_name}lim": panel.decades(axis)})
         target.set_minor_locator(NullLocator())
     else:
-        whole = axis.unit in ("count", "years")
-        target.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+        whole = axis.unit in ("count", "years", "turbines")
+        target.set_major_locator(
+            MaxNLocator(6, steps=[1, 2, 3, 6, 10] if axis.unit == "h" else [1, 2, 5, 10], integer=whole)
+        )
     target.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6 - 4 * axis.log)))
     if axis.ticks:
         target.set_ticks(list(axis.ticks), list(axis.ticks.values()))

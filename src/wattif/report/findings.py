@@ -76,7 +76,7 @@ class Findings:
 
     @cached_property
     def modelled(self) -> list[str]:
-        return [name for name in self.noted("modelled")["series"].unique() if name != "scenarios"]
+        return list(self.noted("modelled")["series"].replace("scenarios", "the scenarios").unique())
 
     @property
     def footnote(self) -> str:
@@ -97,10 +97,16 @@ def _best(results: list[Result]) -> Result:
 
 def cost_axis(study: Study) -> Axis:
     if study.periods:
-        return Axis("Present value of cost", study.currency)
+        return Axis("Present value", study.currency)
     if study.economics.costing == "lifetime":
         return Axis(f"Cost over {count(study.economics.years or 1, 'year')}", study.currency)
     return Axis("Cost", f"{study.currency}/year")
+
+
+def given_sizes(study: Study) -> set[str]:
+    """The technologies whose size the study fixes wherever they stand."""
+    free = {asset.technology for asset in study.assets if getattr(asset.spec, "size", None) is None}
+    return {asset.technology for asset in study.assets} - free
 
 
 def last_period(table: pd.DataFrame) -> pd.DataFrame:

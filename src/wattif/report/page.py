@@ -13,8 +13,8 @@ from wattif.report.explorer import explorer
 from wattif.report.export import export, rst_caption
 from wattif.report.findings import Findings
 from wattif.report.sheets import write_workbook
-from wattif.report.words import listing
 
+TABLES = "work/written.json"  # what the run wrote; the folder may hold files of the user's too
 WRITTEN, GALLERY = "work/report.json", "work/gallery"
 
 
@@ -40,7 +40,6 @@ def write_report(results_dir: Path) -> None:
         detailed=detailed,
         answers=[answer(found, result) for result in detailed],
         warnings=warnings(found),
-        modelled=listing(found.modelled),
         sections=sections,
         dispatch=dispatch,
         data=html.packed_json({"charts": charts, "dispatch": dispatch["cases"]}),
@@ -60,7 +59,8 @@ def _write_files(found: Findings, blocks: list[Block]) -> None:
             path.relative_to(folder).as_posix()
             for path in export(block.exhibit, stem, formats, found.footnote)
         ]
-    names = sorted((path.stem for path in folder.glob("tables/[!.]*.csv")), key=lambda n: (n != "summary", n))
+    tables = (Path(name) for name in json.loads((folder / TABLES).read_text(encoding="utf-8")))
+    names = [path.stem for path in tables if path.parent.name == "tables"]
     write_workbook({name: found.table(name) for name in names}, folder / "tables.xlsx")
     before = json.loads((folder / WRITTEN).read_text(encoding="utf-8")) if (folder / WRITTEN).exists() else []
     for name in set(before) - set(written):

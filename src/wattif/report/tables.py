@@ -8,7 +8,9 @@ from wattif.analysis.result import Result
 from wattif.report.chart import Table
 from wattif.report.charts.sensitivity import sweep_points
 from wattif.report.findings import Findings, cost_axis, last_period
+from wattif.report.units import key_axis
 from wattif.report.words import UNITS, amount, percent
+from wattif.study.cases import label
 
 INDICATORS = {"lcoe": "Levelised cost of supply", "storage_overlap": "Charged and discharged at once"}
 MOST_ROWS = 200
@@ -98,7 +100,8 @@ def sweep(found: Findings, name: str) -> Table:
         sizes = last_period(found.table("capacities", result))
         sums = sizes.groupby(sizes["technology"] + " (" + sizes["unit"].replace(UNITS) + ")", sort=False)
         rows.append(
-            {head(name): result.case.removeprefix(f"{name}="), "Status": result.outcome.status}
+            {key_axis(result.study, key).label: label(value) for key, value in result.point.items()}
+            | {"Status": result.outcome.status}
             | (sums["capacity"].sum().to_dict() if result.solved else {})
             | {cost_axis(result.study).title: result.outcome.cost}
         )

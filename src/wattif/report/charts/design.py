@@ -58,7 +58,7 @@ def pathway(found: Findings, result: Result) -> Chart | None:
 def costs(found: Findings) -> Chart | None:
     """Cases that count cost over different spans get a panel each."""
     spans: dict[tuple, list[Result]] = {}
-    for result in found.designs[:MOST_ROWS]:
+    for result in (result for result in found.designs[:MOST_ROWS] if len(found.table("costs", result))):
         spans.setdefault((cost_axis(result.study).title, *result.study.periods), []).append(result)
     panels = []
     for results in spans.values():
@@ -68,7 +68,7 @@ def costs(found: Findings) -> Chart | None:
         panels.append(stacked(found, f"By {by}", rows, by, "cost", cost_axis(results[0].study)))
     if not panels:
         return None
-    panels.append(_by_part(found, found.designs[0]))
+    panels.append(_by_part(found, next(iter(spans.values()))[0]))
     caption = (
         "Investment and operation. Income counts as negative, and the number at each bar is the net sum."
     )
@@ -84,7 +84,7 @@ def _labelled(costs: pd.DataFrame) -> pd.DataFrame:
 
 def _by_part(found: Findings, result: Result) -> Panel:
     rows = _labelled(found.table("costs", result))
-    rows = rows[rows["cost"].abs() > 1e-9 * rows["cost"].abs().max()] if rows["cost"].any() else rows
+    rows = rows[rows["cost"].abs() > 1e-9 * rows["cost"].abs().max()]
     rows = rows.assign(kind=rows["part"].replace(PARTS).str.replace("_", " "))
     title = "By kind" + (f", in {result.case}" if len(found.designs) > 1 else "")
     return stacked(found, title, rows, "kind", "cost", cost_axis(result.study))

@@ -12,7 +12,7 @@ from wattif.report.colours import ACCENT, FAINT, INK, SEASONS
 from wattif.report.findings import Findings
 from wattif.report.units import series_axes
 
-MOST_SERIES, MOST_LINES = 16, 24
+MOST_SERIES, MOST_LINES = 12, 24
 
 
 def _title(found: Findings, name: str, several_nodes: bool) -> str:

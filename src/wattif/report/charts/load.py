@@ -49,7 +49,7 @@ def load_patterns(
     """Panels for the day, the week, the year and the duration curve. A mean day spans 1 or 3 `months`."""
     if (load := load_of(result, carrier)) is None:
         return None
-    times, axis = pd.DatetimeIndex(load.index), Axis("Load", result.study.power_unit)
+    times, axis = pd.DatetimeIndex(load.index), Axis("Load", result.study.power_unit, from_zero=True)
     daily = []
     for first, part in load.groupby(times.month % 12 // months * months):
         name = " to ".join(dict.fromkeys(month_abbr[month or 12] for month in (first, first + months - 1)))
@@ -66,7 +66,7 @@ def load_patterns(
         Panel("Through the year", year, axis, marks),
         Panel("Duration curve", Axis("Time above this load", "h/year"), axis, [duration]),
     ]
-    caption = "All demands together, in local time."
+    caption = f"All demands for {load.name} together. Times are in {result.study.time.timezone}."
     return Chart("load", f"Demand for {load.name}", caption, panels)
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from wattif.report.chart import Axis, Chart, Mark, Panel
 from wattif.report.charts.design import size_panels
+from wattif.report.charts.parts import bars
 from wattif.report.colours import ACCENT, METHODS
 from wattif.report.findings import Findings, cost_axis, last_period
 from wattif.report.words import listing
@@ -15,8 +16,8 @@ CLOSED = 1e-9  # a gap below this is drawn here, as a log axis has no zero
 
 
 def by_method(title: str, axis: Axis, rows: pd.DataFrame, column: str) -> Panel:
-    marks = [Mark("bars", "", [m], [v], METHODS.get(m, ACCENT)) for m, v in rows[["method", column]].values]
-    return Panel(title, Axis("Method"), axis, marks)
+    """In one neutral colour, as the panels beside it may be in those of technologies."""
+    return bars(title, "Method", axis, rows.set_index("method")[column])
 
 
 def _against_time(title: str, rows: pd.DataFrame) -> Panel:
@@ -47,10 +48,7 @@ def comparison(found: Findings, case: str) -> Chart | None:
         return Chart("comparison", "Methods compared", f"{caption} All come to the same cost.", panels)
     if rows["relative_excess"].notna().any():
         axis = Axis("Above the best lower bound", "share")
-        panels[:0] = [
-            by_method("Cost", axis, rows, "relative_excess"),
-            _against_time("Cost against time", rows),
-        ]
+        panels[:0] = [by_method("Cost", axis, rows, "relative_excess")]
     else:
         panels[:0] = [by_method("Cost", cost_axis(found.best[case].study), rows, "cost")]
     sizes = last_period(found.table("capacities", case))
@@ -94,6 +92,9 @@ def convergence(found: Findings, case: str) -> Chart | None:
             gaps.append(Mark("line", "", part["iteration"], gap.clip(lower=CLOSED), colour, style="dotted"))
     if gaps:
         panels.append(Panel("Gap", Axis("Iteration", "count"), Axis("Gap", "share", log=True), gaps))
+    if differ(found, case):
+        race = _against_time("Final cost against time", found.table("comparison", case))
+        panels += [race] if race.marks else []
     caption = (
         "Solid: the cost of the best design so far. Dashed: the proven lower bound. "
         "Both are on the method's own objective, and those far off the final value are left out."

@@ -71,6 +71,8 @@ def operation(found: Findings, result: Result, scenario: int | None = None, days
     at, along = np.arange(len(steps) + 1) * hours, Axis("Time", "h")
     if len(steps) < horizon.steps and result.study.scenarios.kind != "table":
         at, along = at / 24, calendar(power.index[steps[0]], at[-1] / 24)
+    elif at[-1] > 72:
+        at, along = at / 24, Axis("Time", "days")
     flows, panels = _summed(power, "carrier", "role", "name").iloc[np.r_[steps, steps[-1]]], []
     for carrier in carriers(power)[:MOST_PANELS]:
         marks = [
@@ -89,13 +91,15 @@ def operation(found: Findings, result: Result, scenario: int | None = None, days
     where += [f"period {year}" for year in horizon.periods[-1:]]
     where += ["all nodes together"] * (len(result.study.modelled_nodes) > 1)
     where += ["around the week of highest demand"] * (len(steps) < horizon.steps)
+    where += ["one cycle, repeated"] * (len(steps) > horizon.steps)
     caption = f"Shown: {', '.join(where)}. " * bool(where)
-    caption += "Supply is above zero; charging, conversion and exports are below."
+    caption += "Power counts as negative where it is stored, converted or exported."
     return Chart("dispatch", "Dispatch", caption, panels, 1 if len(panels) < 4 else 2)
 
 
 def generation(found: Findings, result: Result) -> Chart | None:
-    flows = found.table("flows", result)
+    if (flows := found.table("flows", result)).empty:
+        return None
     supply = flows[flows["flow"].isin(["output", "import", "surplus"]) & (flows["energy"] > 0)]
     kinds = supply["technology"].map({name: s.kind for name, s in result.study.technologies.items()})
     supply = supply[kinds != "converter"]

@@ -64,6 +64,8 @@ def sweep(found: Findings, name: str) -> Chart | None:
         panels = [Panel("Cost", along, axis, marks)]
         panels += size_curves(found, sizes, "x", along) if len(lines) == 1 else []
     caption = f"Solved anew for each value of {listing(solved[0].point)}."
+    if (drawn := sum(len(mark.at) for mark in panels[0].marks)) < len(solved):
+        caption += f" Drawn: {drawn} of {len(solved)} points."
     if unsolved := [f"{r.case} ({r.outcome.status})" for r in points if not r.solved]:
         caption += f" Not shown: {listing(unsolved, 4)}."
     return Chart("sweep", f"Sweep: {name}", caption, panels)

@@ -8,7 +8,7 @@ from wattif.report.chart import Axis, Chart, Mark, Panel
 from wattif.report.charts.design import size_panels
 from wattif.report.charts.parts import MOST_ROWS, bars
 from wattif.report.colours import ACCENT, FAINT, INK, SERIES
-from wattif.report.findings import Findings, cost_axis, last_period
+from wattif.report.findings import Findings, cost_axis, given_sizes, last_period
 
 PROBLEMS = {
     "ev": "Mean plan, promised",
@@ -40,10 +40,10 @@ def cost_distribution(found: Findings, result: Result) -> Chart | None:
         marks.append(_cumulative("the mean plan", naive.rename(columns={"eev": "cost"}), SERIES[5]))
     if len(given := found.table("design_costs", result.case)):
         designs = zip(given.dropna(subset="cost").groupby("design", sort=False), SERIES[1:5], strict=False)
-        marks += [_cumulative(str(name), part, colour) for (name, part), colour in designs]
+        marks += [_cumulative(f"given: {name}", part, colour) for (name, part), colour in designs]
     if len(fresh := found.table("saa_costs", result.case)):
         fresh = fresh.assign(probability=1 / len(fresh))
-        marks.append(_cumulative("the design from sampling, on fresh years", fresh, SERIES[6]))
+        marks.append(_cumulative("SAA design, on fresh years", fresh, SERIES[6]))
     mean = rows["probability"] @ rows["cost"]
     marks.append(Mark("line", "expected cost", [mean, mean], [0, 1], INK, style="dashed"))
     axis = cost_axis(result.study)
@@ -63,8 +63,8 @@ def intervals(
     found: Findings, rows: pd.DataFrame, point: str, low: str = "least", high: str = "greatest"
 ) -> list[Panel]:
     """Sizes with a range around each, in a panel for each unit. Of several periods, the last."""
-    rows = last_period(rows)
-    rows = rows[rows[high] > 0]
+    rows, study = last_period(rows), found.best[rows["case"].iloc[0]].study
+    rows = rows[(rows[high] > 0) & ~rows["technology"].isin(given_sizes(study))]
     place = " at " + rows["node"] if rows["node"].nunique() > 1 else ""
     panels = []
     for unit, part in rows.assign(name=rows["technology"] + place).groupby("unit", sort=False):
@@ -87,8 +87,9 @@ def saa(found: Findings, case: str) -> Chart | None:
         Mark("points", "mean, with its standard error", names, means, ACCENT, means - errors, means + errors),
     ]
     panels = [Panel("Cost", Axis("Estimate"), cost_axis(found.best[case].study), marks)]
-    for panel in intervals(found, found.table("saa_capacities", case), "chosen"):
-        panel.title = "Chosen size, and range over the samples"
+    sizes = found.table("saa_capacities", case)
+    for panel in intervals(found, sizes, "chosen") if len(sizes) else []:
+        panel.title = "Chosen size, and the samples' range"
         panels.append(panel)
     caption = (
         f"Sample average approximation: {row['replications']:.0f} samples of {row['years']:.0f} years each. "
@@ -100,6 +101,8 @@ def saa(found: Findings, case: str) -> Chart | None:
 def samplers(found: Findings, case: str) -> Chart | None:
     if (rows := found.table("sampler_statistics", case)).empty:
         return None
+    rows = rows[~rows["series"].str.endswith(":wind_speed")]
+    rows = rows.assign(series=rows["series"].str.removesuffix(":availability"))
     panels, colours = [], dict(zip(rows["sampler"].unique(), [INK, *SERIES], strict=False))
     for statistic, (title, axis) in STATISTICS.items():
         part = rows[rows["statistic"] == statistic].dropna(subset="value")

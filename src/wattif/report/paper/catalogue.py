@@ -160,8 +160,8 @@ ITEMS = {
 
 def entry(run: str, step: float | None = None) -> dict[str, Any]:
     """`step` coarsens the large runs, for a trial."""
-    coarse = {"set": {"time.step": step}} if step and run in LARGE else {}
-    return RUNS[run] | coarse | {"folder": f"paper/{run}"}
+    coarse = {"time.step": step} if step and run in LARGE else {}
+    return RUNS[run] | {"set": RUNS[run].get("set", {}) | coarse, "folder": f"paper/{run}"}
 
 
 def folders(*names: str) -> list[str]:

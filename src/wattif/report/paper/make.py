@@ -22,13 +22,14 @@ def make_item(name: str, folder: Path) -> None:
         found = options["found"] = Findings(folder / item.run)
         footnote += f" {found.footnote}"
         if item.run in LARGE:
-            footnote += f" Steps of {found.study.time.step:g} h."
+            footnote += f" Solved in steps of {found.study.time.step:g} h."
         if "result" in options:
             options["result"] = found.solved(options["result"])
     if (exhibit := make(**options)) is None:
         raise SolveError(f"{name}: has nothing to show. See {folder / str(item.run) / 'report.html'}.")
-    if isinstance(exhibit, Chart) and item.panels:
-        exhibit = replace(exhibit, panels=exhibit.panels[item.panels])
+    if isinstance(exhibit, Chart):
+        panels = exhibit.panels[item.panels or slice(None)]
+        exhibit = replace(exhibit, panels=panels if len(panels) > 1 else [replace(panels[0], title="")])
     export(replace(exhibit, title=item.title), folder / name, FORMATS[item.form], footnote)
 
 

@@ -38,7 +38,7 @@ def designs(found: Findings, cases: list[str], shares: Sequence[str] = (), effor
         column = columns[case] = _sizes(found.table("capacities", result)) | {
             f"Total cost ({unit})": result.outcome.cost,
             f"Investment ({unit})": invested,
-            f"Operation ({unit})": round(result.outcome.cost - invested, 2),
+            f"Operation ({unit})": round(result.outcome.cost - invested, 2) + 0.0,
         }
         column |= {f"{head(n)} (%)": round(100 * found.indicator(result, n).iloc[-1], 1) for n in shares}
         if effort:
