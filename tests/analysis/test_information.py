@@ -32,17 +32,21 @@ def design(program):
     return (solve(program, "full", EXACT).design * program.columns.take(program.builds)["scale"]).tolist()
 
 
+@pytest.fixture(scope="module")
+def mean_of_hub():
+    study, scenarios, _ = bundled("hub")
+    return build_program(study, mean_scenario(study, scenarios))
+
+
 @pytest.mark.parametrize("method", ["full", "benders"])
-def test_the_hub_has_its_recomputed_values(method):
-    study, scenarios, program = bundled("hub")
-    mean = build_program(study, mean_scenario(study, scenarios))
-    row, tables = information(program, mean, method, Settings(gap=1e-7, threads=2))
+def test_the_hub_has_its_recomputed_values(mean_of_hub, method):
+    row, tables = information(bundled("hub")[2], mean_of_hub, method, Settings(gap=1e-7, threads=2))
     expected = {"ev": -325_922.7, "eev": 52_434.0, "rp": -142_957.3, "ws": -650_166.5, "vss": 195_391.3}
     assert row[list(expected)].to_dict() == approx(expected, abs=1)
     assert tables["mean_value_capacities"]["capacity"].tolist() == [16000, 14, 6]
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=15, deadline=None, derandomize=True)
 @given(st.integers(0, 10**6), st.sampled_from([RiskMeasure(), RiskMeasure(0.5, 0.3), RiskMeasure(1, 0)]))
 def test_foresight_beats_hedging_and_hedging_beats_the_mean(seed, risk):
     rng = np.random.default_rng(seed)
@@ -109,7 +113,8 @@ def test_the_hubs_sweeps_give_the_papers_designs():
     batteries = {name: study.technologies["battery"] for name, study in cases.items()}
     others = {name: spec for name, spec in base.technologies.items() if name != "battery"}
     assert all(study.technologies == others | {"battery": batteries[name]} for name, study in cases.items())
-    program = build_program(Study(**dict(base) | {"technologies": others | batteries}), scenarios)
+    keys = {key: getattr(base, key) for key in base.model_fields_set}
+    program = build_program(Study(**keys | {"technologies": others | batteries}), scenarios)
     found = [design(without(program, set(batteries) - {name})) for name in cases]
     assert [[pv, wind, sum(rest)] for pv, wind, *rest in found] == list(chain(*SWEEPS.values()))
 

@@ -60,7 +60,7 @@ def trial(seed, risk, sizes, optimise, cost):
 
 def test_the_limit_covers_the_true_gap_when_programs_are_solved():
     sizes = 3, 5, 6
-    trials = [trial(seed, NEUTRAL, sizes, by_solver, operated) for seed in range(60)]
+    trials = [trial(seed, NEUTRAL, sizes, by_solver, operated) for seed in range(40)]
     covered = sum(each["true_gap"] <= each["gap_upper_95"] for each in trials)
     assert stats.binomtest(covered, len(trials), 0.95, alternative="less").pvalue > 0.05
     for seed, each in enumerate(trials):

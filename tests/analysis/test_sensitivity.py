@@ -34,8 +34,8 @@ SCREENING = {
 LOAD = {"load": [10, 4, 4, 4]}
 
 
-def analysed(analysis, program, *arguments, small=True):
-    with Resolver(program, Settings(gap=1e-6), small) as resolver:
+def analysed(analysis, program, *arguments, way="basis"):
+    with Resolver(program, Settings(gap=1e-6), way) as resolver:
         return analysis(program, resolver.solve(program).values, *arguments, resolver)
 
 
@@ -73,9 +73,9 @@ def mixed():
     return build_program(*random_system(5, nodes=1, steps=12, scenarios=2, limits={"emissions": 3}))
 
 
-@pytest.mark.parametrize("small", [True, False])
-def test_cost_ranges_are_where_the_screening_curves_cross(screening, small):
-    table = analysed(cost_ranges, screening, small=small).set_index("technology")
+@pytest.mark.parametrize("way", ["basis", "cuts"])
+def test_cost_ranges_are_where_the_screening_curves_cross(screening, way):
+    table = analysed(cost_ranges, screening, way=way).set_index("technology")
     expected = [[4, 14, 41, np.nan], [6, 0, 11, np.nan], [0, 16, np.inf, 16]]
     found = table[["built", "capex_low", "capex_high", "entry_capex"]].to_numpy(dtype=float)
     assert found == approx(np.array(expected), rel=1e-3, abs=1e-3, nan_ok=True)
@@ -126,8 +126,8 @@ def test_the_microgrids_genset_range_holds_the_papers():
     confirm_cost_ranges(program, table)
 
 
-@pytest.mark.parametrize("small", [True, False])
-def test_the_shadow_prices_of_a_cap_and_a_size_by_hand(small):
+@pytest.mark.parametrize("way", ["basis", "cuts"])
+def test_the_shadow_prices_of_a_cap_and_a_size_by_hand(way):
     """A unit of `base` saves 21 against `peak`, and emits 4. So `peak` has 7, and room for 2 more."""
     technologies = {
         "load": SCREENING["load"],
@@ -135,8 +135,8 @@ def test_the_shadow_prices_of_a_cap_and_a_size_by_hand(small):
         "peak": SCREENING["peak"] | {"max_size": 9},
     }
     program = program_of(technologies, LOAD, limits={"emissions": 12})
-    table = analysed(limit_ranges, program, small=small).set_index("limit")
-    found, close = table[["value", "shadow_price", "low", "high"]], {"rel": 1e-3 if small else 0.04}
+    table = analysed(limit_ranges, program, way=way).set_index("limit")
+    found, close = table[["value", "shadow_price", "low", "high"]], {"rel": 1e-3 if way == "basis" else 0.04}
     assert found.loc["emissions"].tolist() == approx([12, 21 / 4, 4, 16], **close)
     assert found.loc["max_size of peak@site"].tolist() == approx([9, 0, 7, np.inf], **close)
 
@@ -169,12 +169,12 @@ def test_demand_ranges_hold_their_prices(screening):
             assert found == approx(cost + row.shadow_price * (at - row.demand))
 
 
-def directly(program, technology, period, way, within):
+def directly(program, technology, period, sign, within):
     """The extreme size, from one problem with a row that caps the cost."""
     problem, cost = whole_problem(program), least_cost(program)
     size = program.columns.where(role="capacity", technology=technology, period=period) * 1.0
     capped = problem.with_rows(sparse.csr_array(problem.cost[None]), [-np.inf], [cost + within * abs(cost)])
-    instance = highs.load(replace(capped, cost=-way * size), mip_rel_gap=0.0)
+    instance = highs.load(replace(capped, cost=-sign * size), mip_rel_gap=0.0)
     assert highs.run(instance) == highs.Model.kOptimal
     return highs.values(instance) @ size
 
@@ -189,16 +189,16 @@ def test_near_optimal_sizes_are_those_of_a_capped_cost(screening, kind):
     elif kind == "vintages":
         base = SCREENING["base"] | {"lifetime": 20, "capex": 300, "efficiency": {2030: 0.5, 2040: 0.9}}
         program = program_of(SCREENING | {"base": base}, LOAD, periods=[2030, 2040])
-    table = analysed(near_optimal, program, 0.2, small=kind != "decomposed")
+    table = analysed(near_optimal, program, 0.2, way="cuts" if kind == "decomposed" else "basis")
     assert len(table) == (6 if kind == "vintages" else 3)
     for row in table.itertuples():
         period = row.Index // 3
-        expected = [directly(program, row.technology, period, way, 0.2) for way in (-1, 1)]
+        expected = [directly(program, row.technology, period, sign, 0.2) for sign in (-1, 1)]
         assert [row.least, row.greatest] == approx(expected, abs=0.05 if kind == "decomposed" else 1e-3)
 
 
-@pytest.mark.parametrize("small", [True, False])
-def test_the_frontier_by_hand(small):
+@pytest.mark.parametrize("way", ["basis", "afresh", "cuts"])
+def test_the_frontier_by_hand(way):
     """Sun covers the day's 10. A store of at most 7 moves its surplus into the night, at 3 a unit."""
     technologies = {
         "load": demand(10),
@@ -207,21 +207,21 @@ def test_the_frontier_by_hand(small):
         "grid": {"kind": "grid", "import_price": 1},
     }
     program = program_of(technologies, {"sun": [1, 0]}, limits={"self_sufficiency": 0})
-    with Resolver(program, Settings(gap=1e-6), small) as resolver:
+    with Resolver(program, Settings(gap=1e-6), way) as resolver:
         tables = frontier(program, 0.1, resolver, EXACT)
     table = tables["frontier"]
     assert table["point"].tolist() == ["cheapest", "step", "step", "step", "maximum"]
-    assert table["self_sufficiency"].tolist() == approx([0.5, 0.6, 0.7, 0.8, 0.8499], abs=1e-5)
-    assert table["cost"].tolist() == approx([10, 14, 18, 22, 23.996], rel=1e-5)
+    assert table["self_sufficiency"].tolist() == approx([0.5, 0.6, 0.7, 0.8, 0.85], abs=1e-5)
+    assert table["cost"].tolist() == approx([10, 14, 18, 22, 24], rel=1e-5)
     sizes = tables["frontier_capacities"].query("technology == 'battery'")["capacity"]
-    assert sizes.tolist() == approx([0, 2, 4, 6, 6.998], abs=1e-3)
+    assert sizes.tolist() == approx([0, 2, 4, 6, 7], abs=1e-3)
 
 
-@pytest.mark.parametrize("small", [True, False])
-def test_solving_again_takes_fewer_iterations_and_gives_the_cold_answer(mixed, small):
+@pytest.mark.parametrize("way", ["basis", "cuts"])
+def test_solving_again_takes_fewer_iterations_and_gives_the_cold_answer(mixed, way):
     dearer = with_capex(mixed, "sun", 1.05 * mixed.columns["capex"][mixed.builds[0]])
     dearer = replace(dearer, matrix=mixed.matrix)
-    with Resolver(mixed, Settings(gap=1e-6), small) as resolver:
+    with Resolver(mixed, Settings(gap=1e-6), way) as resolver:
         resolver.solve(mixed)
         cold = resolver.iterations
         assert resolver.solve(dearer).objective == approx(least_cost(dearer), rel=1e-6)

@@ -97,7 +97,8 @@ def test_charging_and_discharging_at_once_is_reported():
 
 @pytest.fixture(scope="module")
 def regions():
-    study, scenarios = random_system(3, scenarios=3, periods=2, repeats=3)
+    land = {"joint": {"land": {"technologies": ["sun"], "max_size": 12}}}  # so that gas is burnt too
+    study, scenarios = random_system(3, scenarios=3, periods=2, repeats=3, limits=land)
     return study, scenarios, build_program(study, scenarios)
 
 
@@ -141,6 +142,7 @@ def test_flows_balance_and_agree_with_dispatch_and_trade(regions):
     emitted = tables["emissions"]["emissions"].sum()
     burnt = tables["generation"].query("technology == 'gas'")["energy"].sum()
     started = run.yearly(run.series(role="start", period=1))
+    assert burnt > 0
     assert emitted == approx(burnt / 0.5 * 0.2 + 0.1 * started)
     dam = sum(p * levels(result, s, 1)["n0", "dam"] for s, p in enumerate(run.program.probability))
     tabled = tables["storage_levels"].query("technology == 'dam'")["level"]

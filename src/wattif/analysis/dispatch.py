@@ -42,7 +42,7 @@ def _timed(run: Operation, scenario: int, columns: dict[tuple, Floats], names: l
 
 
 def stored(run: Operation) -> Iterator[tuple[tuple, Floats]]:
-    """Each store that is built or used, by period, node and technology, with its level over scenario and step."""
+    """Each store that is built or used, as its period, node and technology, and its levels."""
     specs = {(asset.node, asset.technology): asset.spec for asset in run.study.assets}
     stores = run.groups.loc[run.groups["role"] == "level", ASSET].drop_duplicates()
     for key in stores.itertuples(index=False, name=None):

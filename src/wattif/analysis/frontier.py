@@ -10,16 +10,15 @@ from scipy import sparse
 
 from wattif.analysis.summary import capacities_of
 from wattif.errors import SolveError
-from wattif.solve.methods import solve
+from wattif.solve.full import full
 from wattif.solve.program import Floats, Program
 from wattif.solve.reduce import pool_limits
 from wattif.solve.resolve import Resolver, changed
-from wattif.solve.risk import RiskMeasure
 from wattif.solve.solution import Settings, Solution
 
-# A maximum short of 100% is given as the next multiple of this below it. The very edge is feasible only
-# within a solver's tolerance.
-RESOLUTION = 1e-4
+# The last of self-sufficiency takes stores without end for ever less. So the maximum is where a further
+# hundredth of a point would cost ten times all that the cheapest design spends and earns.
+WORTH = 10 / 1e-4
 
 
 def frontier(
@@ -29,14 +28,15 @@ def frontier(
     cheapest = resolver.solve(program)
     if cheapest.values is None:
         return {}
-    start, most = reached(program, cheapest.values), maximum(program, settings)
+    start = reached(program, cheapest.values)
+    turnover = (
+        np.abs(program.cost * cheapest.values) @ np.append(program.probability, 1)[program.columns.scenario]
+    )
+    most, utmost = maximum(program, WORTH * (turnover or program.units()[1]), settings)
     points = [("cheapest", start, cheapest)]
-    for floor in step * np.arange(math.floor(start / step + 1e-6) + 1, most / step - 1e-6):
+    for floor in step * np.arange(math.floor(start / step + 1e-4) + 1, most / step - 1e-4):
         points.append(("step", floor, _at(program, floor, resolver)))
-    if most <= start:
-        points.append(("maximum", start, cheapest))
-    else:
-        points.append(("maximum", most, _at(program, most, resolver)))
+    points.append(("maximum", most, utmost) if most > start + 1e-6 else ("maximum", start, cheapest))
 
     rows, sizes = [], []
     for point, share, solution in points:
@@ -67,18 +67,16 @@ def reached(program: Program, values: Floats) -> float:
     return float(1 - (bought[demand > 0] / demand[demand > 0]).max(initial=0))
 
 
-def maximum(program: Program, settings: Settings) -> float:
-    """The highest floor that any design meets, whatever it costs within the budget."""
+def maximum(program: Program, price: float, settings: Settings) -> tuple[float, Solution]:
+    """The self-sufficiency that pays if dependence has this price, and the cheapest design that has it."""
     columns, count = _dependence(program), len(program.cost)
-    target = np.arange(count)
-    target[columns] = columns[0]  # one floor for all periods
-    matrix = sparse.csr_array(program.matrix @ sparse.csr_array((np.ones(count), (np.arange(count), target))))
-    # Priced by the demand, so that a unit of bought energy costs about 1.
-    price = max(1.0, float(abs(matrix[:, [columns[0]]]).max()))
-    cost = changed(np.zeros(count), columns[0], price)
-    aimed = replace(program, matrix=matrix, cost=cost, risk=RiskMeasure())
-    solution = solve(aimed, "full", replace(settings, gap=1e-7, time_limit=None))
+    target = changed(np.arange(count), columns, columns[0])  # one floor for all periods
+    merge = sparse.csr_array((np.ones(count), (np.arange(count), target)), (count, count))
+    cost = changed(program.cost, columns[0], price)
+    priced = replace(program, matrix=sparse.csr_array(program.matrix @ merge), cost=cost)
+    solution = full(priced, replace(settings, gap=1e-7, time_limit=None))
     if solution.values is None:
-        raise SolveError(f"The greatest self-sufficiency was not found. {solution.message}")
-    least = solution.values[columns[0]]
-    return 1.0 if least < 1e-8 else math.floor((1 - least) / RESOLUTION - 0.01) * RESOLUTION
+        raise SolveError("The greatest self-sufficiency was not found. Try another `solver.name`.")
+    dependence = solution.values[columns[0]]
+    values, bound = changed(solution.values, columns, dependence), solution.lower_bound - price * dependence
+    return min(1.0, 1 - dependence), Solution.bounded(program, values, bound, settings.gap, [])

@@ -66,7 +66,7 @@ def _extreme(
         else:
             return math.inf
     if excess(far) > 0:
-        precision = 0.9 * step if stepped else (1e-6 if resolver.small else 2e-3) * max(near, far)
+        precision = 0.9 * step if stepped else (1e-6 if resolver.exact else 2e-3) * max(near, far)
         optimize.brentq(excess, near, far, xtol=precision, disp=False)
     return max(0.0, round(max(found) if way > 0 else min(found), 7))
 

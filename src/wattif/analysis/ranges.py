@@ -160,7 +160,7 @@ def _linear_stretch(
         )
 
     cost, scale = program.total_cost(optimum), value or program.units()[0]
-    nudge, tolerance = scale * (1e-4 if resolver.small else 0.05), resolver.gap * abs(cost)
+    nudge, tolerance = scale * (1e-4 if resolver.exact else 0.05), resolver.gap * abs(cost)
     saving = cost - solved(value + nudge)[0]
     price = saving / nudge if saving > tolerance else 0.0
 
@@ -187,4 +187,4 @@ def _use(program: Program, limit: _Limit, values: Floats) -> float:
 
 
 def _precision(resolver: Resolver) -> float:
-    return 1e-5 if resolver.small else 1e-2
+    return 1e-5 if resolver.exact else 1e-2

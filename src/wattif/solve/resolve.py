@@ -1,36 +1,39 @@
 """Solve a program again and again, each time from what the last solve learnt."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from highspy import HighsBasis
 
-from wattif.errors import InputError
+from wattif.errors import InputError, SolveError
 from wattif.solve import highs
 from wattif.solve.benders import Benders
-from wattif.solve.program import Floats, Program
+from wattif.solve.full import full
+from wattif.solve.program import Program
+from wattif.solve.shape import best_method
 from wattif.solve.solution import Settings, Solution
 from wattif.solve.whole import whole_problem
 
+Way = Literal["basis", "afresh", "cuts"]
 SMALL_ROWS = 20_000
-SMALL_STEPPED_ROWS = 5_000
-EXACT_GAP = 1e-9
-WIDEST_GAP = 1e-4  # differences between solves would drown in a wider one
+# The widest gap of each way. Differences between solves would drown in the usual one.
+GAPS = {"basis": 1e-9, "afresh": 1e-5, "cuts": 1e-4}
 
 
 class Resolver:
     """The programs that it is given may differ in their first stage only: its costs, bounds and rows.
 
-    A small program starts from the last simplex basis, and is solved exactly. A large one keeps Benders'
-    cuts and blocks, unless a row has changed.
+    basis   A small program starts from the last simplex basis, and is solved exactly.
+    afresh  About one hourly year is solved whole each time, which is no slower than either warm start.
+    cuts    A large program keeps Benders' cuts and blocks, unless a row has changed.
     """
 
-    def __init__(self, program: Program, settings: Settings, small: bool | None = None) -> None:
-        most = SMALL_STEPPED_ROWS if program.integer.any() else SMALL_ROWS
-        self.small = len(program.row_lower) < most if small is None else small
-        self.gap = EXACT_GAP if self.small else min(settings.gap, WIDEST_GAP)
+    def __init__(self, program: Program, settings: Settings, way: Way | None = None) -> None:
+        whole: Way = "basis" if len(program.row_lower) < SMALL_ROWS else "afresh"
+        self.way = way or (whole if best_method(program) == "full" else "cuts")
+        self.exact, self.gap = self.way == "basis", min(settings.gap, GAPS[self.way])
         self.iterations = 0
         """Of the simplex method or of Benders, in the last solve."""
         self._settings = replace(settings, gap=self.gap, time_limit=None, checkpoint=None)
@@ -40,11 +43,16 @@ class Resolver:
 
     def solve(self, program: Program) -> Solution:
         """`infeasible`, or `failed` if the program is unbounded, are answers here and no errors."""
-        solution = self._whole(program) if self.small else self._decomposed(program)
+        try:
+            solution = {"basis": self._warm, "afresh": self._afresh, "cuts": self._decomposed}[self.way](
+                program
+            )
+        except InputError:
+            solution = Solution("failed")
         self._last = program
         return solution
 
-    def _whole(self, program: Program) -> Solution:
+    def _warm(self, program: Program) -> Solution:
         problem = whole_problem(program)
         scaled = problem.in_units(1, self._last.units()[1])
         if program.integer.any():
@@ -65,19 +73,26 @@ class Resolver:
         return Solution.bounded(program, values, program.total_cost(values), self.gap, [])
 
     def _decomposed(self, program: Program) -> Solution:
+        """After a long jump, what Benders kept may mislead it. Then it starts afresh."""
         first = slice(program.first_stage)
-        if self._benders is None or not _same_rows(program, self._last):
-            self._resources.close()
-            self._benders = self._resources.enter_context(Benders(program, self._settings))
-        else:
+        if self._benders is not None and _same_rows(program, self._last):
             self._benders.change(program.cost[first], program.lower[first], program.upper[first])
-        try:
-            solution = self._benders.solve()
-        except InputError:
-            solution = Solution("failed")
+            with suppress(SolveError):
+                return self._converge(self._benders)
+        self._resources.close()
+        with suppress(SolveError):
+            return self._converge(self._resources.enter_context(Benders(program, self._settings)))
+        return self._afresh(program)
+
+    def _afresh(self, program: Program) -> Solution:
+        return full(program, self._settings)
+
+    def _converge(self, benders: Benders) -> Solution:
+        self._benders = None  # unless it succeeds: penalties that rose in vain would hamper the next solve
+        solution = benders.solve()
         self.iterations = len(solution.history)
-        if solution.values is None:
-            self._benders = None  # its penalties have risen in vain, and would hamper the next solve
+        if solution.status == "optimal":
+            self._benders = benders
         return solution
 
     def __enter__(self) -> Self:
@@ -87,7 +102,7 @@ class Resolver:
         self._resources.close()
 
 
-def changed(array: Floats, where: object, value: float | Floats) -> Floats:
+def changed(array: np.ndarray, where: object, value: float) -> np.ndarray:
     """A copy of a program's costs or bounds, with some of them replaced."""
     array = array.copy()
     array[np.asarray(where)] = value
