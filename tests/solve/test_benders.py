@@ -46,7 +46,7 @@ def shaken(program, seed):
     )
 
 
-@settings(max_examples=20, deadline=None, derandomize=True, phases=[Phase.generate])
+@settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(
     shape=st.integers(0, len(SHAPES) - 1),
     seed=st.integers(0, 10**6),

@@ -4,8 +4,10 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import dask
 import numpy as np
 import pytest
+from distributed import LocalCluster
 from highspy import HighsModelStatus
 from systems import EXACT, random_system
 
@@ -125,10 +127,9 @@ def test_a_checkpoint_of_another_problem_or_a_damaged_one_is_not_used(
     assert "damaged" in caplog.text
 
 
-def test_dask_workers_reach_the_same_optimum_though_one_is_lost(program, optimum, monkeypatch, caplog):
-    from distributed import LocalCluster
-
+def test_dask_workers_reach_the_same_optimum_though_one_is_lost(program, optimum, monkeypatch):
     with (
+        dask.config.set({"distributed.comm.timeouts.connect": "3s"}),
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Benders(program, replace(SPLIT, scheduler=cluster.scheduler_address)) as method,
     ):

@@ -91,7 +91,7 @@ class Benders:
                 best = cheaper(best, trial)
             bound = max(bound, steps.bound(centre))
             if relative_gap(centre.cost, bound) < NEAR_GAP:
-                centre = self._stiffen(centre, if_paying=(centre.cost - bound) / 2)
+                centre = self._stiffen(centre, if_paying=1.5 * (centre.cost - bound))
             left = relative_gap(centre.cost, bound) if clock.left else 0
             if relaxed and left <= max(gap, RELAXED_GAP):
                 relaxed, centre = False, Trial(centre.point)
@@ -119,7 +119,7 @@ class Benders:
         return trial
 
     def _stiffen(self, centre: Trial, if_paying: float) -> Trial:
-        """Slack that costs much of what is left to gain is being bought on purpose, so its price must rise."""
+        """Slack that costs more than is left to gain is bought on purpose, so its price must rise."""
         bought = centre.slack * self._oracle.penalties.prices > max(0, if_paying)
         if not bought.any():
             return centre

@@ -55,8 +55,11 @@ class Oracle:
         program, columns = self.program, self._split.columns
         spent = program.cost[columns] * point[: len(columns)]
         shared = np.bincount(program.columns.scenario[columns] + 1, spent, len(program.probability) + 1)
-        costs = shared[0] + shared[1:] + np.bincount(self._scenario, [answer.cost for answer in answers])
         slack = self.penalties.slack(answers, program.probability[self._scenario])
+        operating = np.array([answer.cost for answer in answers])
+        if not slack.any():  # at a high price even rounding would count, and it may be negative
+            operating -= [answer.slack @ self.penalties.of_block(at) for at, answer in enumerate(answers)]
+        costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating)
         return Trial(point, program.risk.of(costs, program.probability), slack), answers
 
     def raise_penalties(self, which: Mask) -> None:

@@ -122,7 +122,7 @@ class LinearProblem:
     def in_units(self, value: float, cost: float) -> "LinearProblem":
         """The same problem with values and costs counted in these units. Integer columns keep theirs."""
         return self.scaled(
-            np.full(len(self.row_lower), value), np.where(self.integer, 1, value), value * cost
+            np.full(len(self.row_lower), float(value)), np.where(self.integer, 1.0, value), value * cost
         )
 
     def scaled(self, rows: Floats, columns: Floats, total: float) -> "LinearProblem":
