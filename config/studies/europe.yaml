@@ -323,5 +323,20 @@ cases:
   iberia_no_trade: {only_nodes: [ES, PT], technologies.ac_ES_PT.enabled: false}
   all_countries: {only_nodes: null}
 
+  # All seven methods, at a size that the slow ones manage. Steps this long blur day and night, so these
+  # cases judge the methods, not the countries.
+  compare_ireland:
+    <<: &compare
+      periods: [2030, 2050]
+      time.step: 12
+      solver.time_limit: 90
+      methods: [full, benders, sequential, isolated, subgradient, admm, consensus]
+    only_nodes: [IE]
+  compare_ireland_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [IE]}
+  compare_sweden: {<<: *compare, only_nodes: [SE]}
+  compare_sweden_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [SE]}
+  compare_british_isles: {<<: *compare, only_nodes: [IE, UK]}
+  compare_british_isles_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [IE, UK]}
+
 # Each is a large solve, so these run only when named: wattif run europe --case 'iberia*'
-on_request: ["ireland*", "hungary*", "sweden*", "british_isles*", "iberia*", all_countries]
+on_request: ["ireland*", "hungary*", "sweden*", "british_isles*", "iberia*", all_countries, "compare_*"]

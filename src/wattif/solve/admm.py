@@ -17,7 +17,7 @@ MAX_ITERATIONS = 300
 ADAPT_UNTIL = 150  # convergence is proven only for a penalty that stops changing
 OPERATE_EVERY = 10
 OVER_RELAXATION = 1.6
-RESIDUAL_PER_GAP = 10  # the residuals overstate the error in cost about this much
+RESIDUAL_PER_GAP = 5  # the residuals overstate the error in cost
 
 
 def admm(program: Program, settings: Settings) -> Solution:
@@ -50,18 +50,20 @@ def admm(program: Program, settings: Settings) -> Solution:
             size = np.maximum(copies.norms(chosen), copies.norms(agreed[of]))
             price = copies.norms(penalty[of] * scaled_price)
             tolerance = RESIDUAL_PER_GAP * settings.gap * (abs(investment) + np.abs(costs).sum())
-            converged = max(primal @ price, dual @ size) <= tolerance
-            last = converged or not clock.left or iteration == MAX_ITERATIONS
+            last = not clock.left or iteration == MAX_ITERATIONS
             if last or iteration % OPERATE_EVERY == 0:
                 best.offer(agreed, np.maximum(agreed, copies.greatest(chosen)))
             history.append(Progress(iteration, clock.elapsed, -math.inf, best.cost).log("admm"))
-            if last:
+            # Small residuals can still hide a shortage that is dear, so the design must bear them out.
+            objective = investment + costs.sum()
+            converged = max(primal @ price, dual @ size, best.cost - objective) <= tolerance
+            if last or converged:
                 break
             if iteration % 2 == 0 and iteration < ADAPT_UNTIL:
                 factor = _balance(primal, dual, size, price, tolerance)[copies.family]
                 penalty, scaled_price = penalty * factor, scaled_price / factor[of]
     message = "" if converged else "Stopped before the blocks agreed. This is the best design so far."
-    return best.solution(investment + costs.sum(), math.nan, history, message)
+    return best.solution(objective, math.nan, history, message)
 
 
 def _balance(primal: Floats, dual: Floats, size: Floats, price: Floats, tolerance: float) -> Floats:

@@ -69,7 +69,7 @@ class Copies:
 
     def total(self, values: Floats) -> Floats:
         """The sum over each shared column's copies."""
-        return np.bincount(self.shared, values, len(self.holders))
+        return np.bincount(self.shared, values, len(self.holders)).astype(float)
 
     def mean(self, values: Floats, weights: Floats | None = None) -> Floats:
         weights = np.ones(len(values)) if weights is None else weights
@@ -140,13 +140,13 @@ class PricedBlock:
         )
 
     def solve(self, prices: Floats, upper: Floats) -> tuple[float, Floats, Floats]:
-        """The cost, the copies, and their reduced costs. The cost is +-inf if there is no optimum."""
+        """The cost, the copies, and their reduced costs. The cost is NaN if there is no optimum."""
         copies, instance = self._copies, self._highs
         instance.changeColsCost(len(copies), copies, prices / self._unit)
         instance.changeColsBounds(len(copies), copies, self._lower, upper)
         status = highs.run(instance)
         if status != highs.Model.kOptimal:
-            return (-np.inf if status == highs.Model.kUnbounded else np.inf), *np.zeros((2, len(copies)))
+            return np.nan, np.zeros(len(copies)), np.zeros(len(copies))
         found = instance.getSolution()
         reduced = np.array(found.col_dual)[copies] * self._unit
         return instance.getObjectiveValue() * self._unit, np.array(found.col_value)[copies], reduced

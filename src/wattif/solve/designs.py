@@ -13,7 +13,8 @@ from wattif.solve.operate import operate_each
 from wattif.solve.program import Floats, Mask, Program
 from wattif.solve.solution import Progress, Settings, Solution
 
-MARGINS = (1, 1.002, 1.01, 1.05, 1.25)
+# Slightly too little capacity costs far more than slightly too much. The later margins are a last resort.
+MARGINS = [(1, 1.005), (1.02, 1.1, 1.25)]
 
 
 def investment_of(program: Program) -> Program:
@@ -78,9 +79,9 @@ class Incumbent:
         self.cost = math.inf
 
     def offer(self, *capacities: Floats) -> None:
-        """Try designs that cover each of these. Where demand must be served, they may need a margin."""
-        for margin in MARGINS:
-            designs = [covering_design(self._program, each * margin) for each in capacities]
+        """Try designs that cover each of these."""
+        for margins in MARGINS:
+            designs = [covering_design(self._program, each * m) for each in capacities for m in margins]
             runs = operate_each(self._program, designs, self._settings, self._values, explain=False)
             if operable := [run for run in runs if run.values is not None]:
                 run = min(operable, key=lambda each: each.objective)

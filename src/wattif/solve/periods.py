@@ -34,7 +34,7 @@ def period_by_period(
             return Solution("infeasible", message=when + (found or no_optimum(part)).message)
         builds = part.builds
         free = part.lower[builds] < part.upper[builds]
-        objective += found.objective + part.cost[builds] @ np.where(free, 0, standing)
+        objective += found.objective + float(part.cost[builds] @ np.where(free, 0, standing))
         standing[free] = found.design
         design[free] = allowed_design(part, standing)[free]
         messages.add(found.message)

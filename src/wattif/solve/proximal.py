@@ -10,6 +10,7 @@ from wattif.solve.copies import Local
 from wattif.solve.interior import Piqp
 from wattif.solve.program import Floats
 
+SIDES = ("row_lower", "row_upper", "lower", "upper")
 TOLERANCES = {"eps_abs": 1e-6, "eps_rel": 1e-7, "eps_duality_gap_abs": 1e-6, "eps_duality_gap_rel": 1e-7}
 
 
@@ -25,10 +26,13 @@ _thread = threading.local()
 
 
 class ProximalBlock:
+    """It counts in typical values and costs, as PIQP mistakes large numbers for infeasibility."""
+
     def __init__(self, local: Local) -> None:
         self._local = local
         self._value, self._cost = local.problem.units()
-        self._scaled = local.problem.in_units(self._value, self._cost)
+        sides = {name: getattr(local.problem, name) / self._value for name in SIDES}
+        self._scaled = replace(local.problem, cost=local.problem.cost / self._cost, **sides)
 
     def solve(self, target: Floats, penalty: Floats) -> tuple[float, Floats] | None:
         """Minimise its cost + penalty / 2 x (copies - target)^2. Gives that cost alone, and the copies."""

@@ -1,5 +1,6 @@
 """One segment of the Hours-to-Decades model (Granfeldt 2023, 3.2), made from a block."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -80,10 +81,10 @@ class Segment:
 
     def read(self, values: Floats, operation: Floats) -> Floats:
         """What it builds. Its boundaries are written to `operation`."""
-        classes, edges = np.split(values.clip(min=0), [np.prod(self._shape)])
+        classes, edges = np.split(values.clip(min=0), [math.prod(self._shape)])
         operation[self.local.shared[~self._taken_over]] = edges[~self._taken_over]
         return classes.reshape(self._shape).sum(axis=0).round(7)
 
     def paid(self, prices: Floats, values: Floats) -> float:
         """The part of its cost that is not that of running."""
-        return float((prices - np.pad(self._cost, (np.prod(self._shape), 0))) @ values)
+        return float((prices - np.pad(self._cost, (math.prod(self._shape), 0))) @ values)

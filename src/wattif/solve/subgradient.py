@@ -19,7 +19,7 @@ from wattif.solve.solution import Clock, Progress, Settings, Solution, relative_
 from wattif.solve.start import start_at
 
 MAX_ITERATIONS = 500
-RECOVER_EVERY = 20
+RECOVER_EVERY = 25
 PATIENCE, SHRINK, LEAST_SCALE = 10, 0.7, 0.25  # the scale shrinks after this many steps without a gain
 HEADROOM = 0.03  # above the upper bound. With a tight one, the steps die out before the averages settle.
 LATENESS = 4  # iterate k has the weight k**4 in the averages (Gustavsson et al. 2015)
