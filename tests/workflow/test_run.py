@@ -25,7 +25,8 @@ def test_hub_runs_from_a_wheel_and_gives_the_recomputed_optimum(tmp_path):
         assert "wattif/bundle/profiles/slurm/config.yaml" in wheel.namelist()
     (tmp_path / "empty").mkdir()
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    done = call("wattif", "run", "hub", "--case", "base", cwd=tmp_path / "empty", env=environment)
+    words = ("run", "hub", "--case", "base", "--method", "benders")
+    done = call("wattif", *words, cwd=tmp_path / "empty", env=environment)
     assert (done.returncode, done.stderr) == (0, "")
     assert [path.name for path in (tmp_path / "empty").iterdir()] == ["results"]
 
@@ -33,11 +34,12 @@ def test_hub_runs_from_a_wheel_and_gives_the_recomputed_optimum(tmp_path):
     summary, sizes = table(out, "summary"), table(out, "capacities")
     contract = "case,method,status,objective,cost,lower_bound,gap,seconds,peak_memory_mb"
     assert ",".join(summary).startswith(contract)
-    assert summary[["method", "status"]].to_numpy().tolist() == [["full", "optimal"], ["benders", "optimal"]]
-    assert summary["cost"].tolist() == pytest.approx([-142_957.3] * 2, abs=1)
+    assert summary[["method", "status"]].to_numpy().tolist() == [["benders", "optimal"]]
+    assert summary["cost"].tolist() == pytest.approx([-142_957.3], abs=1)
+    assert table(out, "value_of_information")["vss"].tolist() == pytest.approx([195_391.3], abs=1)
     assert summary["gap"].max() <= 1e-7 and summary["peak_memory_mb"].min() > 20
-    assert sizes["capacity"].tolist() == [48_000, 10, 9] * 2
-    assert sizes["unit"].tolist()[:3] == ["m2", "turbines", "MWh"] and sizes["period"].isna().all()
+    assert sizes["capacity"].tolist() == [48_000, 10, 9]
+    assert sizes["unit"].tolist() == ["m2", "turbines", "MWh"] and sizes["period"].isna().all()
     assert "[base, benders]" in done.stdout and (out / "report.html").exists()
     inputs = json.loads((out / "provenance.json").read_text())["cases"]["base"]["inputs"]
     data = tmp_path / "site" / "wattif" / "bundle" / "resources" / "hub_design_days.csv"
