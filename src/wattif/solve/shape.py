@@ -7,23 +7,27 @@ YEAR_ROWS = 200_000
 SEGMENT_DAYS = 14.0
 
 
-def _free_sizes(program: Program) -> int:
+def _has_few_sizes(program: Program) -> bool:
     builds = program.builds
-    return int((program.lower[builds] < program.upper[builds]).sum())
+    return (program.lower[builds] < program.upper[builds]).sum() <= FEW_SIZES
 
 
 def segment_days(program: Program) -> float | None:
-    """Whole years take the fewest iterations, as long as a year is easy and there are few sizes."""
+    """Whole years take the fewest iterations if they are easy. A single one would keep just one core busy."""
     years = len(program.probability) * len(program.horizon.weights)
-    easy = _free_sizes(program) <= FEW_SIZES and len(program.row_lower) / years <= YEAR_ROWS
-    return None if easy else SEGMENT_DAYS
+    easy = _has_few_sizes(program) and len(program.row_lower) / years <= YEAR_ROWS
+    return None if easy and years > 1 else SEGMENT_DAYS
 
 
 def best_method(program: Program) -> str:
-    rows, scenarios = len(program.row_lower), len(program.probability)
+    """Benders takes more iterations with many sizes or with yearly limits, so it overtakes `full` later."""
     if program.integer.any():
-        return "full" if rows < 5_000 else "benders"
-    return "full" if rows < (250_000 if scenarios == 1 else 50_000) else "benders"
+        most_rows = 5_000
+    elif _has_few_sizes(program) and not program.rows.where(role="limit").any():
+        most_rows = 100_000
+    else:
+        most_rows = 300_000
+    return "full" if len(program.row_lower) < most_rows else "benders"
 
 
 def best_solver(program: Program) -> str:
