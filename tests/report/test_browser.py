@@ -80,4 +80,6 @@ def test_any_week_can_be_chosen_and_zoomed(browser, regions):
         browser.send("Input.dispatchMouseEvent", type=kind, button="left", buttons=1, clickCount=1, **place)
     browser.run(SETTLE)
     assert shown(browser).index.tolist() == table.index[2:4].tolist()
+    browser.run("explorer.plot.emit('plotly_doubleclick')")
+    assert len(shown(browser)) == 365
     assert not browser.complaints

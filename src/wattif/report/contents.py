@@ -42,7 +42,7 @@ def contents(found: Findings) -> dict[str, list[Block]]:
 
     def by_case(make: Callable[[Findings, str], Exhibit | None]) -> list[Block]:
         """For what a case has only if the study asks for it."""
-        made = [(case, exhibit) for case in found.cases if (exhibit := make(found, case))]
+        made = [(case, exhibit) for case in (r.case for r in found.designs) if (exhibit := make(found, case))]
         return [Block(named(exhibit, case, n == 0)) for n, (case, exhibit) in enumerate(made[:MOST_CASES])]
 
     def analysis(name: str, folded: bool = False) -> list[Block]:

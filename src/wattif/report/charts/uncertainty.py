@@ -50,7 +50,7 @@ def cost_distribution(found: Findings, result: Result) -> Chart | None:
     panels = [Panel("Chance of costing no more", axis, Axis("Probability", "share"), marks)]
     if len(values := found.table("value_of_information", result)):
         costs = {text: values[problem].iloc[0] for problem, text in PROBLEMS.items()}
-        panels.append(bars("Expected cost of each plan", "Plan", axis, pd.Series(costs).dropna()))
+        panels.append(bars("Cost of each plan", "Plan", axis, pd.Series(costs).dropna()))
     caption = "The mean plan is sized for average weather, demand and prices. " * (len(panels) > 1)
     if len(values) and pd.notna(note := values["note"].iloc[0]):
         caption += f"{note} "

@@ -14,12 +14,16 @@ SWEEPS = {
 }
 # Entries as in config.yaml, by their folder below paper/.
 RUNS: dict[str, dict[str, Any]] = {
-    "hub": {"study": "hub", "cases": ["base"]},
+    "hub": {"study": "hub", "cases": ["base"], "set": {"analyses.value_of_information": True}},
     "hub_no_budget": {"study": "hub", "cases": ["no_budget*"], "methods": ["full"]},
     "hub_sweeps": {"study": "hub", "cases": list(SWEEPS)},
     "microgrid": {"study": "microgrid_paper", "cases": ["*"], "methods": ["full"]},
     "prosumer": {"study": "prosumer", "cases": ["no_waste_heat", "waste_heat", "one_demand"]},
-    "prosumer_frontier": {"study": "prosumer", "cases": ["frontier"]},
+    "prosumer_frontier": {
+        "study": "prosumer",
+        "cases": ["frontier"],
+        "set": {"time.step": 3, "analyses.frontier.step": 0.01},
+    },
     "prosumer_saa": {"study": "prosumer", "cases": ["saa_paper"]},
     # Only its hourly series are drawn, so the solve is as small as can be.
     "sweden": {"study": "europe", "cases": ["sweden"], "set": {"periods": [2020], "time.step": 24}},
@@ -161,7 +165,9 @@ ITEMS = {
 def entry(run: str, step: float | None = None) -> dict[str, Any]:
     """`step` coarsens the large runs, for a trial."""
     coarse = {"time.step": step} if step and run in LARGE else {}
-    return RUNS[run] | {"set": RUNS[run].get("set", {}) | coarse, "folder": f"paper/{run}"}
+    # No item reads the value of information, which takes two more jobs for each case.
+    changes = {"analyses.value_of_information": False} | RUNS[run].get("set", {}) | coarse
+    return RUNS[run] | {"set": changes, "folder": f"paper/{run}"}
 
 
 def folders(*names: str) -> list[str]:

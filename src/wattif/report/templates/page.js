@@ -6,21 +6,24 @@ async function start() {
   script.textContent = await (await packed("packed-plotly")).text();
   document.head.append(script);
   const { charts, dispatch } = await (await packed("packed-data")).json();
-  const menu = document.getElementById("case"), view = document.getElementById("explorer");
+  const menu = document.getElementById("case"),
+    view = document.getElementById("explorer");
   const explorer = (window.explorer = view && new Explorer(view));
 
   function drawCharts() {
     const drawn = [];
     for (const figure of document.querySelectorAll("details[open]:not([hidden]) [data-chart]")) {
       figure.querySelectorAll(".plot").forEach((element, n) => {
-        if (element.layout?.width !== element.clientWidth) drawn.push(drawPanel(element, charts[figure.dataset.chart].panels[n]));
+        if (element.layout?.width !== element.clientWidth)
+          drawn.push(drawPanel(element, charts[figure.dataset.chart].panels[n]));
       });
     }
     return Promise.all(drawn);
   }
 
   function showCase() {
-    for (const part of document.querySelectorAll("[data-case]")) part.hidden = +part.dataset.case !== menu.selectedIndex;
+    for (const part of document.querySelectorAll("[data-case]"))
+      part.hidden = +part.dataset.case !== menu.selectedIndex;
     return Promise.all([drawCharts(), explorer?.show(dispatch[menu.selectedIndex])]);
   }
 
@@ -35,7 +38,8 @@ async function start() {
   }
   menu.addEventListener("change", showCase);
   document.addEventListener("toggle", redraw, true);
-  let timer, folded = [];
+  let timer,
+    folded = [];
   addEventListener("resize", () => {
     clearTimeout(timer);
     timer = setTimeout(redraw, 150);
