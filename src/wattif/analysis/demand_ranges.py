@@ -30,7 +30,7 @@ def demand_ranges(program: Program, optimum: Floats) -> pd.DataFrame:
     program = pool_limits(replace(program, lower=lower, upper=upper, integer=np.zeros_like(stepped)))
     problem = whole_problem(program)
     cost_unit = problem.units()[1]
-    instance = highs.load(problem.in_units(1, cost_unit), solver="simplex")
+    instance = highs.load(problem.in_units(1.0, cost_unit), solver="simplex")
     if highs.run(instance) != highs.Model.kOptimal or not (ranging := instance.getRanging()[1]).valid:
         raise SolveError("HiGHS found no basis to range. Set `analyses.demand_ranges: false`.")
 

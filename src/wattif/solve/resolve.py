@@ -54,7 +54,7 @@ class Resolver:
 
     def _warm(self, program: Program) -> Solution:
         problem = whole_problem(program)
-        scaled = problem.in_units(1, self._last.units()[1])
+        scaled = problem.in_units(1.0, self._last.units()[1])
         if program.integer.any():
             # The heuristics take longer than a search among a few steps.
             instance = highs.load(scaled, mip_rel_gap=self.gap, mip_abs_gap=0.0, mip_heuristic_effort=0.0)
