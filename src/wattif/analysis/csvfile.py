@@ -7,7 +7,22 @@ import pandas as pd
 
 from wattif.files import atomic
 
-NAME_COLUMNS = ("case", "method", "sweep", "node", "technology", "carrier", "scenario", "series", "unit")
+NAME_COLUMNS = (
+    "case",
+    "method",
+    "sweep",
+    "node",
+    "technology",
+    "carrier",
+    "scenario",
+    "series",
+    "unit",
+    "design",
+    "origin",
+    "destination",
+    "sampler",
+    "limit",
+)
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*(?:[=+@\t\r]|-(?![0-9.]+$))")
 
