@@ -329,7 +329,7 @@ cases:
     <<: &compare
       periods: [2030, 2050]
       time.step: 12
-      solver.time_limit: 90
+      solver.time_limit: 60
       methods: [full, benders, sequential, isolated, subgradient, admm, consensus]
     only_nodes: [IE]
   compare_ireland_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [IE]}
