@@ -24,10 +24,10 @@ def test_the_tutorial_leads_to_a_decision(tmp_path):
     shop, cheap = (api.load(tmp_path / "results" / name) for name in ("shop", "cheap_power"))
     cost = shop.summary.set_index("case")["cost"]
     assert set(shop.summary["status"]) == {"optimal"}
-    assert cost["base"] <= cost["no_battery"] * 1.001
-    pv, pv_if_cheap = (
-        run.capacities.query("case == 'base' and technology == 'pv'")["capacity"].item()
+    assert cost["base"] < cost["no_battery"]
+    battery, if_cheap = (
+        run.capacities.query("case == 'base' and technology == 'battery'")["capacity"].item()
         for run in (shop, cheap)
     )
-    assert pv > pv_if_cheap > 0
+    assert battery > 5 * if_cheap
     assert (tmp_path / "results/shop/report.html").exists()
