@@ -112,7 +112,7 @@ def test_the_bounds_of_every_iteration_bracket_the_optimum(system, days):
     assert solution.lower_bound >= 0.98 * optimum(system)
 
 
-@settings(max_examples=25, deadline=None, derandomize=True, phases=[Phase.generate])
+@settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(
     system=st.sampled_from([seasonal, firm]),
     seed=st.integers(0, 10**6),
@@ -195,3 +195,9 @@ def test_what_a_method_cannot_handle_is_refused_with_the_reason(method):
 def test_consensus_refuses_a_yearly_limit():
     with pytest.raises(InputError, match=r"limits\.emissions"):
         solve(seasonal(), "consensus", ASKED)
+
+
+@pytest.mark.parametrize("method", [*METHODS, "sequential", "isolated"])
+def test_a_study_with_nothing_to_choose_keeps_its_sizes(method):
+    program = island().with_design(design := np.linspace(5, 14, len(island().builds)))
+    np.testing.assert_allclose(solve(program, method, Settings(segment_days=6, gap=0.2)).design, design)

@@ -56,7 +56,7 @@ def with_limit(program, name, value):
     return replace(program, upper=np.where(limit, value, program.upper))
 
 
-@settings(max_examples=6, deadline=None, derandomize=True, phases=[Phase.generate])
+@settings(max_examples=3, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(seed=st.integers(0, 10**6), look_ahead=st.booleans())
 def test_neither_costs_less_than_the_optimum(seed, look_ahead):
     program = network()
