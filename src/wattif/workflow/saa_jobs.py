@@ -41,7 +41,7 @@ def _settled(row: pd.Series, target: float) -> bool:
     return bool(math.isnan(row["lower"]) or row["gap_upper_95"] <= target * abs(row["upper"]))
 
 
-def _program(task: Task) -> Program:
+def _program(task: Task, settings: Settings) -> Program:
     from wattif.model.program import build_program
     from wattif.scenarios.build import sample
     from wattif.scenarios.store import ScenarioSet
@@ -50,7 +50,7 @@ def _program(task: Task) -> Program:
     source = ScenarioSet.load(task.needs["scenarios"].folder)
     years = sample(task.study, source, stop, tuple(task.options["stream"])).isel(scenario=slice(start, None))
     years["probability"] = ("scenario", np.full(stop - start, 1 / (stop - start)))
-    return build_program(task.study, years)
+    return build_program(task.study, years, settings.threads)
 
 
 def _read(task: Task, kind: str) -> list[Tables]:
@@ -68,7 +68,7 @@ def _risk(replication: Tables) -> RiskMeasure:
 
 @_unless_settled
 def saa_replication(task: Task, settings: Settings) -> Tables:
-    program = _program(task)
+    program = _program(task, settings)
     solution = solve(program, "benders", settings)
     log.info(solution.message if solution.values is None else f"cost {solution.objective:,.2f}")
     row = {"objective": solution.objective, "lower_bound": solution.lower_bound, "message": solution.message}
@@ -90,7 +90,7 @@ def saa_evaluation(task: Task, settings: Settings) -> Tables:
     designs = [each["design"]["built"].to_numpy(dtype=float) for each in replications]
     if "comparison 0" in task.needs:
         designs = [designs[scores(_costs(task, "comparison"), _risk(replications[0])).argmin()]]
-    return {"costs": pd.DataFrame(yearly_costs(_program(task), designs, settings))}
+    return {"costs": pd.DataFrame(yearly_costs(_program(task, settings), designs, settings))}
 
 
 @_unless_settled
