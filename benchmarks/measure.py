@@ -81,7 +81,7 @@ def piqp(study, scenarios, _, cores):
     started = time.perf_counter()
     problem = whole_problem(presolve(build_program(study, scenarios, cores), merge=True).program)
     with Piqp() as solver:
-        answer = solver.solve_linear(problem, GAP)
+        answer = solver.solve_linear(problem, GAP / 10)  # it measures its gap against larger terms
     assert answer.solved, "PIQP found no optimum"
     cost = float(problem.cost @ answer.values)
     yield {"cost": cost, "lower_bound": answer.bound, "seconds": time.perf_counter() - started}
