@@ -71,9 +71,10 @@ def pypsa_highs(study, scenarios, algorithm, cores):
         io_api="direct",
         include_objective_constant=False,
     )
-    # At this gap HiGHS may call its status unknown. The run counts if its cost agrees with the others'.
-    assert condition in ("optimal", "unknown"), condition
-    yield {"cost": network.model.solver_model.getObjectiveValue(), "seconds": time.perf_counter() - started}
+    seconds = time.perf_counter() - started
+    assert condition in ("optimal", "unknown"), condition  # stopped at this gap, HiGHS says unknown
+    cost = network.model.solver_model.getObjectiveValue()
+    yield {"cost": cost, "seconds": seconds, "status": str(condition)}
 
 
 def piqp(study, scenarios, _, cores):

@@ -63,7 +63,7 @@ def runs(case, options, logs):
     """A peer gets a fifth more than the time that would meet the target, or what a faster algorithm took."""
     ours = measure(case, "wattif", "auto", options.cores, options.limit, logs)
     yield ours
-    if case not in WITH_PEERS or ours["failed"]:
+    if case not in WITH_PEERS or ours["failed"] or ours["timed_out"]:
         return
     if "choices" in options.parts:
         yield measure(
@@ -81,7 +81,11 @@ def runs(case, options, logs):
         yield measure(case, "piqp", "piqp", options.cores, limit, logs)
     for algorithm in (name for name in ALGORITHMS if name in options.parts):
         row = measure(case, "pypsa-highs", algorithm, options.cores, limit, logs)
-        limit = min(limit, row.get("seconds", limit))
+        if row.get("status") == "unknown" and abs(row["cost"] / ours["cost"] - 1) > 2 * GAP:
+            print(f"{case}: {algorithm} gave up short of the gap, so its time counts as 'more than'.")
+            row |= {"timed_out": True, "cost_short_of_gap": row.pop("cost")}
+        elif not row["failed"]:
+            limit = row["seconds"]
         yield row
 
 
