@@ -64,7 +64,9 @@ def test_each_analysis_reaches_its_table(tmp_path):
 def test_saa_grows_until_its_target_and_then_builds_nothing_more(tmp_path, monkeypatch):
     streams, build = [], saa_jobs._program
     monkeypatch.setattr(
-        saa_jobs, "_program", lambda task: streams.append(task.options["stream"]) or build(task)
+        saa_jobs,
+        "_program",
+        lambda task, settings: streams.append(task.options["stream"]) or build(task, settings),
     )
     saa = "saa={replications: 2, years: 4, evaluation_years: 6, target_gap: 0.3, max_years: 32}"
     tables = run(plan(tmp_path, saa, "analyses.value_of_information=false"))
