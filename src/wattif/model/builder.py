@@ -149,7 +149,10 @@ class Builder(PeriodData):
 
     def variable(self, parts: list[Part], attribute: str = "p") -> linopy.Variable:
         """A variable of several components of one type."""
-        return self.model[f"{parts[0].component}-{attribute}"].sel(name=[part.name for part in parts])
+        variable = self.model[f"{parts[0].component}-{attribute}"].sel(name=[part.name for part in parts])
+        if "snapshot" in variable.dims and "scenario" not in variable.dims:
+            return variable.expand_dims(scenario=self.scenario_index)
+        return variable
 
     def nominal(self, parts: list[Part]) -> linopy.Variable:
         return self.variable(parts, NOMINAL[parts[0].component])

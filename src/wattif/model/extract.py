@@ -103,6 +103,8 @@ def _labels(
             positions.append(
                 (scenario, "scenario", builder.scenario_index.get_indexer(numbers.indexes["scenario"]))
             )
+        elif "snapshot" in numbers.dims:  # a network of one scenario has no such axis
+            positions.append((scenario, "name", np.zeros(len(names), dtype=int)))
         if "snapshot" in numbers.dims:
             positions.append((step, "snapshot", builder.snapshots.get_indexer(numbers.indexes["snapshot"])))
         flat = numbers.to_numpy()

@@ -49,8 +49,10 @@ def _part(study: Study, batch: xr.Dataset, investment: Program, period: int, fir
     builder = describe(
         study, batch.assign_coords(probability=("scenario", np.full(count, 1 / count))), period
     )
-    model = builder.network().optimize.create_model(include_objective_constant=False, consistency_check=False)
-    complete(builder, model)
+    # PyPSA takes half the time with plain strings as labels, and without a scenario axis.
+    with pd.option_context("future.infer_string", False):
+        optimize = builder.network(stochastic=count > 1).optimize
+        complete(builder, optimize.create_model(include_objective_constant=False, consistency_check=False))
     return fold_bounds(extract(builder, investment, first_scenario))
 
 
