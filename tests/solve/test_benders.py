@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from systems import EXACT, random_system
 
 from wattif.model.program import build_program
+from wattif.solve import master
 from wattif.solve.benders import Benders
+from wattif.solve.block import FrugalBlock
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate, operate_each
 from wattif.solve.reduce import pool_limits
@@ -74,6 +76,41 @@ def test_seasonal_storage_is_carried_across_segments():
     levels = solution.values[program.columns.where(technology="cavern", role="level", node="n1")]
     assert np.ptp(levels) > 3 * 2 * 1.5  # more than a segment's whole demand for hydrogen
     assert program.violation(solution.values) < 1e-6
+
+
+def assert_brackets(program, solution):
+    optimum = solve(program, "full", EXACT).objective
+    assert solution.status == "optimal"
+    assert solution.lower_bound <= optimum * (1 + 1e-7) <= solution.objective * (1 + 2e-7)
+    assert pool_limits(program).violation(solution.values) < 1e-6
+
+
+def test_blocks_that_keep_only_their_basis_reach_the_optimum(monkeypatch):
+    monkeypatch.setattr("wattif.solve.benders.block_solver", lambda _: FrugalBlock)
+    assert_brackets(network(2), solve(network(2), "benders", Settings(gap=1e-4, segment_days=0.3, threads=2)))
+
+
+@pytest.mark.parametrize("shape", [0, 2])
+def test_dropping_idle_cuts_keeps_the_bounds_valid(shape, monkeypatch):
+    monkeypatch.setattr(master, "MANY_ENTRIES", 0)
+    monkeypatch.setattr(master, "IDLE_ROUNDS", 3)
+    with Benders(network(shape), Settings(gap=1e-4, segment_days=0.3)) as method:
+        solution = method.solve()
+        assert len(method.master.constants) < len(solution.history) * len(method.split.blocks)
+    assert_brackets(network(shape), solution)
+
+
+def test_mending_moves_links_but_not_the_design(monkeypatch):
+    program, mended, mend = network(1), [], Benders._mend
+    monkeypatch.setattr(
+        Benders,
+        "_mend",
+        lambda self, trial, cost: mended.append((trial, mend(self, trial, cost))) or mended[-1][1],
+    )
+    assert_brackets(program, solve(program, "benders", Settings(gap=1e-2, segment_days=3 / 24)))
+    assert any(np.sum(after.slack) < np.sum(before.slack) for before, after in mended)
+    for before, after in mended:
+        assert after.point[program.builds] == pytest.approx(before.point[program.builds])
 
 
 def test_solving_again_after_a_change_keeps_the_cuts():

@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from wattif.errors import SolveError
-from wattif.solve.block import WarmBlock
 from wattif.solve.checkpoint import Checkpoint
 from wattif.solve.crew import hire
 from wattif.solve.explain import NoOptimum, no_optimum
@@ -18,13 +17,14 @@ from wattif.solve.master import Master
 from wattif.solve.oracle import Oracle, Trial, cheaper
 from wattif.solve.presolve import presolve
 from wattif.solve.program import Floats, Program
-from wattif.solve.shape import segment_days
+from wattif.solve.shape import block_solver, segment_days
 from wattif.solve.solution import Clock, Progress, Settings, Solution, relative_gap
 from wattif.solve.split import split
 from wattif.solve.start import guess, start_at
 
 RELAXED_GAP = 1e-3  # stepped sizes are continuous until this gap is reached
 NEAR_GAP = 0.05  # further out, slack says more about the point than about the penalties
+MENDING = 5  # times the gap asked for; further out, mending costs more passes than it saves
 MAX_ITERATIONS = 1000
 
 
@@ -43,9 +43,8 @@ class Benders:
             self._presolved = presolve(program, merge=True)
             smaller = self._presolved.program
             self.split = parts = split(smaller, settings.segment_days or segment_days(smaller))
-            self._oracle = Oracle(
-                parts, resources.enter_context(hire(WarmBlock, parts.blocks, settings)), settings
-            )
+            crew = resources.enter_context(hire(block_solver(smaller), parts.blocks, settings))
+            self._oracle = Oracle(parts, crew, settings)
             self._checkpoint = Checkpoint(settings.checkpoint, parts)
             saved = self._checkpoint.load()
             self._start = (
@@ -86,6 +85,8 @@ class Benders:
 
         for iteration in range(1, MAX_ITERATIONS + 1):
             trial = self._cut_at(point)
+            if relative_gap(centre.cost, bound) < MENDING * gap:
+                trial = self._mend(trial, centre.cost)
             centre = cheaper(centre, trial)
             if not (relaxed or np.any(trial.slack)):
                 best = cheaper(best, trial)
@@ -118,9 +119,24 @@ class Benders:
         self.master.add_cuts(point, answers)
         return trial
 
+    def _mend(self, trial: Trial, to_beat: float) -> Trial:
+        """Move links to where blocks took them, which saves penalties. Few blocks change, so it is cheap."""
+        while trial.cost - (paid := self._paid(trial).sum()) < to_beat and paid > 0:
+            point = self.master.moved(trial.point, trial.missed)
+            if point is None or np.array_equal(point, trial.point):
+                break
+            mended = self._oracle.ask(point)[0]
+            if self._paid(mended).sum() > 0.8 * paid:
+                return cheaper(trial, mended)
+            trial = mended
+        return trial
+
+    def _paid(self, trial: Trial) -> Floats:
+        return trial.slack * self._oracle.penalties.prices
+
     def _stiffen(self, centre: Trial, if_paying: float) -> Trial:
         """Slack that costs more than is left to gain is bought on purpose, so its price must rise."""
-        bought = centre.slack * self._oracle.penalties.prices > max(0, if_paying)
+        bought = self._paid(centre) > max(0, if_paying)
         if not bought.any():
             return centre
         self._oracle.raise_penalties(bought)

@@ -1,5 +1,7 @@
-"""One block in its own HiGHS instance, which is never rebuilt and so always starts from its last basis."""
+"""One block in its own HiGHS instance, which always starts from the block's last basis."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -60,9 +62,17 @@ class WarmBlock:
         )
         self._penalties = np.full(2 * ties + 1, np.nan)
         self._hint: Ints | None = None
+        self._last: tuple[Floats, Answer] | None = None
 
     def solve(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> Answer:
         """`penalties` prices each slack of the answer. An infinite price forbids it."""
+        asked = np.concatenate([shared, penalties])
+        if self._last is None or not np.array_equal(asked, self._last[0]):
+            self._last = None  # in case the solve raises
+            self._last = asked, self._solve(shared, penalties, guess)
+        return self._last[1]
+
+    def _solve(self, shared: Floats, penalties: Floats, guess: Floats | None) -> Answer:
         self._price(penalties)
         moved = self._bound_coupling @ shared
         low, high = divided(self._bound_limits[0] - moved, self._bound_limits[1] - moved, self._factor)
@@ -131,3 +141,39 @@ class WarmBlock:
             self.highs.changeColsCost(len(columns), columns, np.where(allowed, costs, 0))
             self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), self._upper[columns])
             self._penalties = penalties
+
+
+class FrugalBlock:
+    """Keeps only its basis between solves. Loading it again takes about as long as a warm solve."""
+
+    def __init__(self, block: Block) -> None:
+        self._block = block
+        self._basis: highs.Basis | None = None
+        self._hint: Ints | None = None
+
+    def solve(self, shared: Floats, penalties: Floats) -> Answer:
+        with self._loaded() as solver:
+            return solver.solve(shared, penalties)
+
+    def values(self, shared: Floats, penalties: Floats) -> Floats | None:
+        with self._loaded() as solver:
+            return solver.values(shared, penalties)
+
+    def hint(self) -> Ints | None:
+        return self._hint
+
+    def take_hint(self, hint: Ints | None) -> None:
+        self._hint = hint
+
+    @contextmanager
+    def _loaded(self) -> Iterator[WarmBlock]:
+        solver = WarmBlock(self._block)
+        if self._basis is None:
+            solver.take_hint(self._hint)
+        else:
+            solver.highs.setBasis(self._basis)
+        yield solver
+        if self._basis is None:
+            self._hint = solver.hint()
+        if (basis := solver.highs.getBasis()).valid:
+            self._basis = basis

@@ -11,6 +11,7 @@ from wattif.errors import SolveError
 from wattif.solve.program import Floats, Ints, LinearProblem, Mask
 
 Highs = highspy.Highs
+Basis = highspy.HighsBasis
 VERDICTS = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, Model.kModelEmpty)
 
 

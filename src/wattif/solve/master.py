@@ -20,6 +20,8 @@ TIGHT = {
     "dual_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
 }
+MANY_ENTRIES = 250_000  # in all cuts; with fewer, dropping some costs more in iterations than it saves
+IDLE_ROUNDS = 10
 Box = tuple[Floats, Floats]
 
 
@@ -38,7 +40,7 @@ class Master:
         master, blocks, program = split.master, split.blocks, split.program
         self.shared, self.integer = len(master.cost), master.integer
         self.lower, self.upper = master.lower, master.upper
-        self._blocks, self._cost_unit = blocks, start.cost / 1000
+        self._blocks, self._builds, self._cost_unit = blocks, program.builds, start.cost / 1000
         self._unit = np.where(master.integer, 1, start.scale)
         matrix = master.matrix @ sparse.diags_array(self._unit)
         size = abs(matrix).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
@@ -52,7 +54,7 @@ class Master:
         self._whole, self._boxed = (highs.load(self._problem, solver="simplex", **TIGHT) for _ in range(2))
         self._projection = highs.load(_distance_problem(self._rows), solver="simplex", **TIGHT)
         self.cuts = sparse.csr_array((0, len(self._problem.cost)))
-        self.constants = np.zeros(0)
+        self.constants, self._idle = np.zeros(0), np.zeros(0, dtype=int)
 
     def change(self, cost: Floats, lower: Floats, upper: Floats) -> None:
         """Give the first columns other costs and bounds. The cuts stay valid."""
@@ -65,6 +67,7 @@ class Master:
 
     def add_cuts(self, point: Floats, answers: list[Answer]) -> None:
         """estimate >= cost + slope @ (shared - point), for each block."""
+        self._drop_idle_cuts()
         count = len(answers)
         starts = np.cumsum([0, *(len(answer.slope) for answer in answers)])
         columns = np.concatenate([block.shared for block in self._blocks])
@@ -83,8 +86,19 @@ class Master:
     def add_rows(self, cuts: sparse.csr_array, constants: Floats) -> None:
         self.cuts = sparse.vstack([self.cuts, cuts], format="csr")
         self.constants = np.concatenate([self.constants, constants])
+        self._idle = np.pad(self._idle, (0, len(constants)))
         for instance in (self._whole, self._boxed):
             highs.add_rows(instance, cuts, constants, np.full(len(constants), np.inf))
+
+    def _drop_idle_cuts(self) -> None:
+        """A cut is idle while it binds at no minimum. Without it, the bound stays valid and no lower."""
+        self._idle += 1
+        idle = self._idle > IDLE_ROUNDS
+        if self.cuts.nnz > MANY_ENTRIES and idle.any():
+            rows = (len(self._problem.row_lower) + np.flatnonzero(idle)).astype(np.int32)
+            for instance in (self._whole, self._boxed):
+                instance.deleteRows(len(rows), rows)
+            self.cuts, self.constants, self._idle = self.cuts[~idle], self.constants[~idle], self._idle[~idle]
 
     def minimum(self, box: Box | None = None, integer_gap: float | None = None) -> Minimum:
         """Without a box, a lower bound. With an `integer_gap`, sizes are whole steps."""
@@ -102,7 +116,9 @@ class Master:
         if status != highs.Model.kOptimal:
             return Minimum(math.inf if status == highs.Model.kInfeasible else -math.inf)
         cost = instance.getObjectiveValue() if integer_gap is None else instance.getInfo().mip_dual_bound
-        point = highs.values(instance)[: self.shared] * self._unit
+        values = highs.values(instance)
+        self._idle[self.cuts @ values < self.constants + 1e-7] = 0
+        point = values[: self.shared] * self._unit
         if integer_gap is not None:
             point[self.integer] = point[self.integer].round()
         return Minimum(cost * self._cost_unit, np.clip(point, lower, upper))
@@ -130,6 +146,18 @@ class Master:
         if highs.run(self._projection) != highs.Model.kOptimal:
             return None
         return np.clip(highs.values(self._projection)[: self.shared] * self._unit, lower, upper)
+
+    def moved(self, point: Floats, by: Floats | float) -> Floats | None:
+        """The same design with some links moved, as far as the rows allow. Other links make room."""
+        wanted, design = (
+            np.clip(point + by, self.lower, self.upper),
+            np.isin(np.arange(self.shared), self._builds),
+        )
+        for held in (design | (by != 0), design):
+            box = np.where(held, wanted, self.lower), np.where(held, wanted, self.upper)
+            if (nearest := self.nearest(wanted, box)) is not None:
+                return np.where(np.abs(nearest - point) < 1e-12 * self._unit, point, nearest)
+        return None
 
     def _within(self, box: Box) -> LinearProblem:
         problem = self._problem.with_rows(self.cuts, self.constants, np.full(len(self.constants), np.inf))

@@ -27,6 +27,7 @@ class Trial:
     cost: float = math.inf
     slack: Floats | float = 0.0  # under each penalty
     values: Floats | None = None
+    missed: Floats | float = 0.0  # by how much the blocks went above or below each shared column
 
 
 def cheaper(one: Trial, other: Trial) -> Trial:
@@ -60,7 +61,8 @@ class Oracle:
         if not slack.any():  # at a high price even rounding would count, and it may be negative
             operating -= [answer.slack @ self.penalties.of_block(at) for at, answer in enumerate(answers)]
         costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating)
-        return Trial(point, program.risk.of(costs, program.probability), slack), answers
+        cost = program.risk.of(costs, program.probability)
+        return Trial(point, cost, slack, missed=self._missed(answers)), answers
 
     def raise_penalties(self, which: Mask) -> None:
         trusted = self.penalties.risen <= SUSPECT
@@ -84,6 +86,13 @@ class Oracle:
         if (connected := self.connect(trial).values) is None:
             raise SolveError("Benders' design cannot be operated, owing to rounding. Try the method `full`.")
         return connected
+
+    def _missed(self, answers: list[Answer]) -> Floats:
+        above, below = np.zeros((2, len(self._split.master.cost)))
+        for block, answer in zip(self._split.blocks, answers, strict=True):
+            for most, slack in zip((above, below), np.split(answer.slack[:-1], 2), strict=True):
+                most[block.ties] = np.maximum(most[block.ties], slack)
+        return above - below
 
     def _stitch(self, point: Floats) -> Floats:
         return self._split.stitch(point, self._crew.call("values", self._arguments(point)))

@@ -1,10 +1,12 @@
 """Choices made from a program's shape. The measurements behind them are in docs/performance.md."""
 
+from wattif.solve.block import FrugalBlock, WarmBlock
 from wattif.solve.program import Program
 
 FEW_SIZES = 12
 YEAR_ROWS = 200_000
 SEGMENT_DAYS = 14.0
+WARM_ROWS = 1_000_000  # HiGHS holds about a gigabyte for these
 
 
 def _has_few_sizes(program: Program) -> bool:
@@ -17,6 +19,12 @@ def segment_days(program: Program) -> float | None:
     years = len(program.probability) * len(program.horizon.weights)
     easy = _has_few_sizes(program) and len(program.row_lower) / years <= YEAR_ROWS
     return None if easy and years > 1 else SEGMENT_DAYS
+
+
+def block_solver(program: Program) -> type[WarmBlock | FrugalBlock]:
+    """Many scenarios take few iterations, so little time is lost by not keeping them all in HiGHS."""
+    many = len(program.probability) > 1 and len(program.row_lower) > WARM_ROWS
+    return FrugalBlock if many else WarmBlock
 
 
 def best_method(program: Program) -> str:
