@@ -118,10 +118,10 @@ def _year_cells(plan: "CasePlan") -> int:
 
 
 def _for_years(plan: "CasePlan", years: int) -> Demand:
-    """One thread each, as there are many such jobs. Large ones take two, so that fewer share the memory."""
+    """One thread each, as there are many such jobs. Huge ones take two, so that fewer share the memory."""
     size = years * _year_cells(plan)
     building, solving = resources.for_build(size), resources.for_solve(plan.case.study, "benders", size)
-    threads = 2 if size > resources.BATCH else 1
+    threads = 2 if size > 4 * resources.BATCH else 1
     return Demand(threads, max(building.mem_mb, solving.mem_mb), building.minutes + solving.minutes)
 
 
