@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 RECORD = "work/results.json"
-SOLUTION, SCORED, OUTCOME = "solution.npz", "scored.npz", "outcome.json"
+SOLUTION, SCORED = "solution.npz", "scored.npz"
 
 
 @dataclass(frozen=True)
