@@ -11,6 +11,7 @@ from workflow.runs import call
 from wattif.analysis.csvfile import read_table
 from wattif.report import explorer
 from wattif.report.chart import Chart
+from wattif.report.charts.sensitivity import frontier
 from wattif.report.contents import contents
 from wattif.report.findings import Findings
 from wattif.report.index import write_index
@@ -81,6 +82,16 @@ def test_axes_have_units_and_technologies_one_colour(regions):
             if mark.name in found.study.technologies:
                 assert colours.setdefault(mark.name, mark.colour) == mark.colour
     assert len(set(colours.values())) == len(colours) == 4
+
+
+@pytest.mark.parametrize(("costs", "log"), [([2, 3], False), ([2, 300], True), ([-2, 300], False)])
+def test_a_steep_frontier_has_a_log_axis_unless_that_hides_a_cost(site, monkeypatch, costs, log):
+    found = Findings(site)
+    rows = pd.DataFrame({"self_sufficiency": [0.5, 1], "cost": costs})
+    rows = rows.assign(period=None, technology=GENSET, unit="kW", capacity=9)
+    monkeypatch.setattr(found, "table", lambda *_: rows)
+    panel = frontier(found, "base").panels[0].readable()
+    assert (panel.value.log, panel.marks[0].value.tolist()) == (log, costs)
 
 
 def test_modelled_data_is_called_so(regions):

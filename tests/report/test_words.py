@@ -1,6 +1,6 @@
 import pytest
 
-from wattif.report.words import amount, listing, number
+from wattif.report.words import amount, listing, number, percent
 
 
 @pytest.mark.parametrize(
@@ -23,3 +23,7 @@ def test_amounts_read_as_people_write_them(value, unit, text):
 def test_numbers_without_a_value_and_long_lists():
     assert [number(value) for value in (float("nan"), float("inf"), -1e-12)] == ["", "∞", "0"]
     assert listing("abcde", most=3) == "a, b and 3 more"
+
+
+def test_a_tiny_gap_has_no_exponent():
+    assert [percent(share, 2) for share in (7.8e-8, 1.1e-8, 9e-9)] == ["0.0000078%", "0.0000011%", "0%"]

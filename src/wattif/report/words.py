@@ -21,7 +21,7 @@ def number(value: Any, digits: int = 3) -> str:
     if abs(value) < 1e-9:
         return "0"
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    if decimals > digits + 4:
+    if decimals > digits + 5:
         return f"{value:.1e}"
     text = f"{value:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text

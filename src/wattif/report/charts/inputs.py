@@ -25,7 +25,7 @@ def _title(found: Findings, name: str, several_nodes: bool) -> str:
 def inputs(
     found: Findings, result: Result, only: Sequence[str] = (), named: Mapping[str, str] = {}
 ) -> Chart | None:
-    """The series on their own calendar, or else the scenarios of a table, of which four may be `named`."""
+    """The series on their own calendar, or else the scenarios of a table. One a season may be `named`."""
     made, axes = result.scenario_set, series_axes(result.study)
     names = [str(name) for name in made.design.data_vars if name in axes]
     if made.profiles is None:
@@ -40,6 +40,7 @@ def inputs(
         else:
             along, marks = _scenarios(made.design[name].to_numpy(), result, named)
             caption = "A line for each scenario, and their mean by probability."
+            caption += " One of each season is in colour." * bool(named)
         panels.append(Panel(_title(found, name, several), along, axes[name], marks))
     caption += f" These are {len(panels)} of {len(names)} series." if len(names) > len(panels) else ""
     return Chart("inputs", "Input series", caption, panels) if panels else None

@@ -67,6 +67,7 @@ def load_patterns(
         Panel("Duration curve", Axis("Time above this load", "h/year"), axis, [duration]),
     ]
     caption = f"All demands for {load.name} together. Times are in {result.study.time.timezone}."
+    caption += " Negative load is own generation that the demand is net of." * bool(load.min() < 0)
     return Chart("load", f"Demand for {load.name}", caption, panels)
 
 

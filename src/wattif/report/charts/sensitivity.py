@@ -1,5 +1,6 @@
 """What would change the answer."""
 
+from dataclasses import replace
 from numbers import Real
 
 import numpy as np
@@ -79,7 +80,8 @@ def frontier(found: Findings, case: str) -> Chart | None:
         Axis("Self-sufficiency", "share"),
     )
     mark = Mark("line", "", rows["self_sufficiency"], rows["cost"], style="dotted")
-    panels = [Panel("Cost", along, cost_axis(found.best[case].study), [mark])]
+    steep = bool(rows["cost"].max() > 20 * rows["cost"].min() > 0)  # the last point would flatten the rest
+    panels = [Panel("Cost", along, replace(cost_axis(found.best[case].study), log=steep), [mark])]
     panels += size_curves(found, found.table("frontier_capacities", case), "self_sufficiency", along)
     first, last = (percent(share) for share in rows["self_sufficiency"].iloc[[0, -1]])
     caption = f"The cheapest design for each floor, from {first} at the least cost to {last}."

@@ -3,7 +3,7 @@
 Only this file knows a study by its name. Snakemake reads it for every run, so it imports nothing slow.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 SWEEPS = {
@@ -49,6 +49,8 @@ class Item:
     """`result` names a case, and becomes its best result."""
     panels: slice | None = None
     """The part of a figure that is kept."""
+    caption: str = ""
+    """In place of the kind's own, where that speaks of panels that are not kept."""
 
     @property
     def form(self) -> str:
@@ -66,6 +68,10 @@ def _hub_series(title: str, name: str) -> Item:
 
 def _dispatch(title: str, run: str, case: str, panels: slice | None = None, **more: Any) -> Item:
     return Item(title, run, "charts.operation.operation", {"result": case, **more}, panels)
+
+
+def _charge(title: str, case: str) -> Item:
+    return replace(_dispatch(title, "microgrid", case, SECOND, days=7), caption="One cycle, repeated.")
 
 
 def _designs(title: str, run: str, cases: list[str], **more: Any) -> Item:
@@ -117,9 +123,9 @@ MICROGRID = {
     "table_3": _designs("With a ramp limit", "microgrid", ["ramp_limit"]),
     "table_4": _designs("Robust against less sun", "microgrid", ["robust", "base"]),
     "table_5": _designs("Robust, without a genset", "microgrid", ["robust_no_genset", "five_years"]),
-    "figure_1": _dispatch("State of charge, one-year lifetime", "microgrid", "base", SECOND, days=7),
+    "figure_1": _charge("State of charge, one-year lifetime", "base"),
     "figure_2": _dispatch("Dispatch, one-year lifetime", "microgrid", "base", FIRST, days=7),
-    "figure_3": _dispatch("State of charge, five-year lifetime", "microgrid", "five_years", SECOND, days=7),
+    "figure_3": _charge("State of charge, five-year lifetime", "five_years"),
     "figure_4": _dispatch("Dispatch, five-year lifetime", "microgrid", "five_years", FIRST, days=7),
     "figure_5": Item("Simplex against barrier", "microgrid", "paper.figures.solver_timings", BASE),
     "formulations": Item("Without state-of-charge variables", "microgrid", "paper.tables.formulations", BASE),

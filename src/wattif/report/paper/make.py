@@ -30,7 +30,8 @@ def make_item(name: str, folder: Path) -> None:
     if isinstance(exhibit, Chart):
         panels = exhibit.panels[item.panels or slice(None)]
         exhibit = replace(exhibit, panels=panels if len(panels) > 1 else [replace(panels[0], title="")])
-    export(replace(exhibit, title=item.title), folder / name, FORMATS[item.form], footnote)
+    exhibit = replace(exhibit, title=item.title, caption=item.caption or exhibit.caption)
+    export(exhibit, folder / name, FORMATS[item.form], footnote)
 
 
 def write_gallery(folder: Path) -> None:
