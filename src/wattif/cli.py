@@ -12,12 +12,17 @@ from wattif.errors import InputError, SolveError
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 STUDY_HELP = "a YAML file, a folder with a study.yaml, or a bundled study such as hub, microgrid or regions"
+AFTER_DASHES = "Arguments after `--` go to Snakemake, as in: wattif run hub -- --cores 1"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
-    args = _parser().parse_args(words[:split])
+    parser = _parser()
+    args, unknown = parser.parse_known_args(words[:split])
+    if unknown:
+        hint = f". {AFTER_DASHES}" if args.command is _run else ""
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
     args.snakemake = words[split + 1 :]
     logging.basicConfig(format="%(message)s")
     logging.getLogger("wattif").setLevel(logging.INFO)
@@ -55,8 +60,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(command=command)
         return sub
 
-    after = "Arguments after `--` go to Snakemake, as in: wattif run hub -- --cores 1"
-    run = add("run", _run, "solve a study, and write its tables and report", after)
+    run = add("run", _run, "solve a study, and write its tables and report", AFTER_DASHES)
     for sub in (run, add("check", _check, "validate a study and its data without solving")):
         sub.add_argument("study", metavar="STUDY", help=STUDY_HELP)
         for flag, value, text in (

@@ -36,6 +36,19 @@ def test_bad_input_exits_with_2_and_writes_nothing(words, told, capsys, tmp_path
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_mistyped_folder_is_matched_before_a_bundled_study(capsys):
+    assert main(["init", "my_site"]) == 0
+    assert main(["run", "mysite"]) == 2
+    assert "Did you mean `my_site`?" in capsys.readouterr().err
+
+
+def test_an_option_of_snakemake_is_shown_its_place(capsys):
+    with pytest.raises(SystemExit) as ended:
+        main(["run", "hub", "--cores", "1"])
+    assert ended.value.code == 2
+    assert "wattif run hub -- --cores 1" in capsys.readouterr().err
+
+
 def test_check_reads_the_data(tmp_path, capsys):
     study = write_tiny(tmp_path)
     assert main(["check", str(study)]) == 0

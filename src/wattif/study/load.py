@@ -43,7 +43,8 @@ def find_study(study: str | Path) -> Path:
     for candidate in (path, path / STUDY_FILE, bundled.get(str(study), path)):
         if os.path.isfile(candidate):  # noqa: PTH113  (false, not an error, for a name that is too long)
             return candidate
-    match = closest(study, [*bundled, *path.parent.glob("*.y*ml")])
+    folders = [file.parent for file in path.parent.glob(f"*/{STUDY_FILE}")]
+    match = closest(study, [*bundled, *folders, *path.parent.glob("*.y*ml")])
     hint = f"Did you mean `{match}`?" if match else f"Give a YAML file, or one of {', '.join(bundled)}."
     raise InputError(f"{study}: is no study file and no bundled study. {hint}")
 

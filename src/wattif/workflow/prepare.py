@@ -23,7 +23,7 @@ def scenarios(task: Task) -> None:
             log.warning("%s: %s: %s", note.kind, note.series, note.text)
     made.save(task.folder)
     sizes = made.design.sizes
-    log.info("scenarios: %d of %s steps", sizes["scenario"], f"{sizes['step']:,}")
+    log.info("scenarios: %d x %s steps", sizes["scenario"], f"{sizes['step']:,}")
 
 
 def build(task: Task, threads: int = 1) -> None:
