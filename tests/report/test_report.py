@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 
 import openpyxl
 import pandas as pd
@@ -10,12 +11,13 @@ from workflow.runs import call
 
 from wattif.analysis.csvfile import read_table
 from wattif.report import explorer
-from wattif.report.chart import Chart
+from wattif.report.chart import Chart, Table
 from wattif.report.charts.sensitivity import frontier
 from wattif.report.contents import contents
 from wattif.report.findings import Findings
 from wattif.report.index import write_index
 from wattif.report.page import write_report
+from wattif.report.sheets import write_latex
 
 pytestmark = pytest.mark.xdist_group("report")
 
@@ -106,6 +108,20 @@ def test_names_stay_text_in_the_workbook_and_in_latex(site):
     assert pd.read_excel(site / "tables.xlsx")["cost"][0] == pytest.approx(COST)
     latex = (site / "latex" / "designs_by_case.tex").read_text()
     assert r"\$\_\{a\}\$ \%\{x\} \& \textless{}b\textgreater{}co & kW & 9 & 7 \\" in latex
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not on the PATH")
+def test_latex_tables_compile_and_fit_the_line(site, regions, tmp_path):
+    wide = pd.DataFrame({f"CO₂ in m² → € {n}": [1e9] for n in range(12)})
+    write_latex(Table("wide", "Wide", "", wide), tmp_path / "wide.tex")
+    files = [tmp_path / "wide.tex", *site.glob("latex/*.tex"), *regions.glob("latex/*.tex")]
+    body = r"\clearpage".join("\n" + file.read_text() for file in files)
+    head = r"\documentclass{article}\usepackage{booktabs,graphicx}\begin{document}"
+    (tmp_path / "all.tex").write_text(head + body + r"\end{document}")
+    words = ["pdflatex", "-interaction=nonstopmode", "-draftmode", "all.tex"]
+    done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True, errors="replace", check=False)
+    assert done.returncode == 0, done.stdout
+    assert "Overfull" not in done.stdout
 
 
 def test_the_cap_on_dispatch_falls_evenly_and_is_stated(site, tmp_path, monkeypatch):

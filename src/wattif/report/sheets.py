@@ -16,10 +16,12 @@ from wattif.report.chart import Table
 from wattif.report.words import shorten
 
 MOST_ROWS = 10_000
+LONGEST_LINE = 60  # characters; a column with longer sentences is wrapped
 _LATEX = str.maketrans(
     {c: f"\\{c}" for c in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "∞": r"$\infty$", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {"₂": r"\textsubscript{2}"}
 )
 
 
@@ -62,12 +64,19 @@ def write_latex(table: Table, path: Path, footnote: str = "") -> None:
 
     head, *rows = [" & ".join(map(escaped, row)) + r" \\" for row in table.cells]
     lines = [
-        r"% Needs \usepackage{booktabs}.",
+        r"% Needs \usepackage{booktabs, graphicx}.",
         r"\begin{table}\centering",
         rf"\caption{{{escaped(f'{table.title}. {table.caption} {footnote}')}}}",
-        rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in table.numeric)}}}",
+        r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
+        rf"\begin{{tabular}}{{{''.join(map(_alignment, zip(*table.cells, strict=True), table.numeric))}}}",
         *(r"\toprule", head, r"\midrule", *rows, r"\bottomrule"),
-        r"\end{tabular}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     write_text(path, "\n".join(lines) + "\n")
+
+
+def _alignment(column: tuple[str, ...], numeric: bool) -> str:
+    if any(len(cell) > LONGEST_LINE and " " in cell for cell in column):
+        return r"p{0.6\linewidth}"
+    return "r" if numeric else "l"
