@@ -13,7 +13,8 @@ def closing_words(folder: Path, currency: str) -> str:
     summary = read_table(folder / "tables" / "summary.csv")
     rows = [["case", "method", "status", f"cost ({currency})", "gap", "seconds"]]
     for row in summary.to_dict("records"):
-        figures = [_shown(row["cost"], ",.2f"), _shown(row["gap"], ".3%"), _shown(row["seconds"], ".1f")]
+        money = ",.0f" if abs(row["cost"]) >= 1e10 else ",.2f"  # the table keeps twelve digits
+        figures = [_shown(row["cost"], money), _shown(row["gap"], ".3%"), _shown(row["seconds"], ".1f")]
         rows.append([row["case"], row["method"], row["status"], *figures])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [""]
