@@ -9,7 +9,7 @@ SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES) --quiet rules host prog
 # No option silences these lines without hiding errors too.
 QUIETER := 2> >(grep --line-buffered -vE '^(Select jobs|Execute [0-9]+ jobs|Using |Assuming |Conda env)' >&2)
 # Without bytecode, each job would spend seconds on compiling PyPSA. pip would compile on one core.
-COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib || true
+COMPILE := $(BIN)/python -m compileall -qq -j 0 -x '/tests?/' .venv/lib src || true
 
 .PHONY: run paper benchmark test lint format docs
 

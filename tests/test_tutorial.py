@@ -6,8 +6,13 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from wattif import api
 from wattif.files import bundle_root
+
+# Groups start before single tests, so in one this long test does not end the suite alone.
+pytestmark = pytest.mark.xdist_group("users")
 
 
 def test_the_tutorial_leads_to_a_decision(tmp_path):

@@ -1,5 +1,6 @@
 """Real runs of the workflow: by the command, from Python, as a module and from a wheel."""
 
+import compileall
 import hashlib
 import json
 import os
@@ -17,12 +18,14 @@ from wattif.files import bundle_root
 shares_run = pytest.mark.xdist_group("tiny")
 
 
+@pytest.mark.xdist_group("users")
 def test_hub_runs_from_a_wheel_and_gives_the_recomputed_optimum(tmp_path):
     built = call("hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=bundle_root())
     assert built.returncode == 0, built.stderr
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
         assert "wattif/bundle/profiles/slurm/config.yaml" in wheel.namelist()
+    compileall.compile_dir(tmp_path / "site", quiet=1)  # as pip does
     (tmp_path / "empty").mkdir()
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     words = ("run", "hub", "--case", "base", "--method", "benders")
