@@ -15,15 +15,15 @@ from cases import CASES
 from wattif.model.plain import plain_network
 from wattif.model.program import build_program
 from wattif.scenarios.build import build_scenarios
-from wattif.solve.block import WarmBlock
-from wattif.solve.crew import Crew
-from wattif.solve.interior import Piqp
+from wattif.solve.backends.piqp import Piqp
+from wattif.solve.blocks.pool import Crew
+from wattif.solve.blocks.solver import WarmBlock
+from wattif.solve.blocks.split import split
 from wattif.solve.methods import solve
-from wattif.solve.presolve import presolve
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.presolve import presolve
+from wattif.solve.program.solution import Settings
 from wattif.solve.shape import segment_days
-from wattif.solve.solution import Settings
-from wattif.solve.split import split
-from wattif.solve.whole import whole_problem
 from wattif.study.load import load_cases
 
 GAP = 1e-3

@@ -8,8 +8,8 @@ from wattif.model.program import build_program
 from wattif.scenarios.dataset import make_scenarios
 from wattif.solve.methods import solve
 from wattif.solve.program import Program
-from wattif.solve.reduce import pool_limits
-from wattif.solve.solution import Settings, Solution
+from wattif.solve.program.reduce import pool_limits
+from wattif.solve.program.solution import Settings, Solution
 from wattif.study.schema import Study
 
 EXACT = Settings(gap=1e-8)

@@ -13,8 +13,8 @@ from wattif.analysis.information import value_of_information
 from wattif.model.program import build_program
 from wattif.scenarios.mean import mean_scenario
 from wattif.solve.methods import solve
-from wattif.solve.risk import RiskMeasure
-from wattif.solve.solution import Settings
+from wattif.solve.program.risk import RiskMeasure
+from wattif.solve.program.solution import Settings
 from wattif.study.load import load_cases
 from wattif.study.schema import Study
 

@@ -9,7 +9,7 @@ from systems import EXACT
 
 from wattif.analysis.saa import estimate, scores, yearly_costs
 from wattif.solve.methods import solve
-from wattif.solve.risk import RiskMeasure
+from wattif.solve.program.risk import RiskMeasure
 from wattif.study.analyses import Saa
 
 NEUTRAL, AVERSE = RiskMeasure(), RiskMeasure(1, 0.5)

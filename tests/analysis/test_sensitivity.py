@@ -16,12 +16,12 @@ from wattif.analysis.frontier import frontier
 from wattif.analysis.near_optimal import near_optimal
 from wattif.analysis.ranges import cost_ranges, limit_ranges
 from wattif.model.program import build_program
-from wattif.series.downloads import downloads
-from wattif.solve import highs
+from wattif.series.services.downloads import downloads
+from wattif.solve.backends import highs
 from wattif.solve.methods import solve
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.solution import Settings
 from wattif.solve.resolve import Resolver, changed
-from wattif.solve.solution import Settings
-from wattif.solve.whole import whole_problem
 from wattif.study.load import load_cases
 
 # A load of 10 for one hour and 4 for three more. `base` runs the first 4 units, and `peak` the other 6.

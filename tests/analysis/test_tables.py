@@ -14,7 +14,7 @@ from wattif.analysis.operation import Operation
 from wattif.analysis.tables import operation_tables
 from wattif.model.program import build_program
 from wattif.solve.methods import solve
-from wattif.solve.risk import RiskMeasure
+from wattif.solve.program.risk import RiskMeasure
 
 
 def operated(study, scenarios, program=None):

@@ -7,7 +7,7 @@ import pytest
 from wattif.model.program import build_program
 from wattif.scenarios.build import build_scenarios
 from wattif.solve.methods import solve
-from wattif.solve.solution import Settings
+from wattif.solve.program.solution import Settings
 from wattif.study.load import load_cases
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wattif.errors import InputError
-from wattif.series.resample import step_means
+from wattif.series.clean.resample import step_means
 
 
 def hours(first, last=None, zone="UTC"):

@@ -13,11 +13,11 @@ import pandas as pd
 import pytest
 
 from wattif.errors import InputError
-from wattif.series import downloads as module
-from wattif.series import services
-from wattif.series.downloads import downloads, fetch, obtain
 from wattif.series.load import load_inputs
-from wattif.series.locate import locate
+from wattif.series.services import catalogue as services
+from wattif.series.services import downloads as module
+from wattif.series.services.downloads import downloads, fetch, obtain
+from wattif.series.services.locate import locate
 from wattif.study.load import load_cases
 from wattif.study.series import EnergyCharts
 

@@ -12,7 +12,7 @@ from pvlib import iotools
 
 from wattif.files import sha256
 from wattif.series.load import load_inputs
-from wattif.series.services import pinned
+from wattif.series.services.catalogue import pinned
 from wattif.study.load import load_cases
 
 INDEX = Path(os.environ.get("WATTIF_USER_FILES", "absent")) / "index.csv"

@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wattif.errors import InputError
-from wattif.series import cells
 from wattif.series.inspect import inspect_file
+from wattif.series.parse import cells
+from wattif.series.parse.table import read_columns
 from wattif.series.reader import read_table
-from wattif.series.table import read_columns
 from wattif.study.series import File
 
 TIMES = pd.date_range("2024-01-11", periods=72, freq="h")

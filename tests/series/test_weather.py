@@ -12,7 +12,7 @@ from pvlib.location import Location
 
 from wattif.errors import InputError
 from wattif.series.inspect import inspect_file
-from wattif.series.locate import files_of
+from wattif.series.services.locate import files_of
 from wattif.study.series import Tmy3
 
 HOUR = pd.Timedelta(hours=1)

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 from systems import EXACT, random_system
 
 from wattif.model.program import build_program
-from wattif.solve import master
-from wattif.solve.benders import Benders
-from wattif.solve.block import FrugalBlock
+from wattif.solve.benders import master
+from wattif.solve.benders.loop import Benders
+from wattif.solve.blocks.solver import FrugalBlock
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate, operate_each
-from wattif.solve.reduce import pool_limits
-from wattif.solve.risk import RiskMeasure
-from wattif.solve.solution import Settings
+from wattif.solve.program.reduce import pool_limits
+from wattif.solve.program.risk import RiskMeasure
+from wattif.solve.program.solution import Settings
 
 pytestmark = pytest.mark.xdist_group("benders")
 
@@ -86,7 +86,7 @@ def assert_brackets(program, solution):
 
 
 def test_blocks_that_keep_only_their_basis_reach_the_optimum(monkeypatch):
-    monkeypatch.setattr("wattif.solve.benders.block_solver", lambda _: FrugalBlock)
+    monkeypatch.setattr("wattif.solve.benders.loop.block_solver", lambda _: FrugalBlock)
     assert_brackets(network(2), solve(network(2), "benders", Settings(gap=1e-4, segment_days=0.3, threads=2)))
 
 

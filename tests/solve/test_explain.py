@@ -7,7 +7,7 @@ from systems import demand, plant, program_of, source
 from wattif.errors import InputError
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
-from wattif.solve.solution import Settings
+from wattif.solve.program.solution import Settings
 
 SERIES = {"load": [1, 5, 1, 6], "sun": [1, 1, 0, 1]}
 FIRM = demand(allow_unserved=False)

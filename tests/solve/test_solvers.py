@@ -13,14 +13,16 @@ from systems import EXACT, random_system
 
 from wattif.errors import InputError, SolveError
 from wattif.model.program import build_program
-from wattif.solve import checkpoint, highs, interior
-from wattif.solve.benders import Benders
+from wattif.solve.backends import highs
+from wattif.solve.backends import piqp as interior
+from wattif.solve.backends.other_solvers import solve_with
+from wattif.solve.benders import checkpoint
+from wattif.solve.benders.loop import Benders
 from wattif.solve.methods import solve
-from wattif.solve.other_solvers import solve_with
 from wattif.solve.program import Program
-from wattif.solve.solution import Settings, Solution
-from wattif.solve.store import save_arrays
-from wattif.solve.whole import whole_problem
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.solution import Settings, Solution
+from wattif.solve.program.store import save_arrays
 
 pytestmark = pytest.mark.xdist_group("solvers")
 SPLIT = Settings(gap=1e-5, segment_days=0.2)
@@ -89,7 +91,10 @@ def test_a_bad_option_is_not_ignored(program):
 
 KILLED_AFTER_TEN_ITERATIONS = """
 import os, sys
-from wattif.solve import benders, checkpoint, program, solution
+from wattif.solve.benders import loop as benders
+from wattif.solve.benders import checkpoint
+from wattif.solve.program import matrix as program
+from wattif.solve.program import solution
 checkpoint.EVERY_SECONDS = 0
 solution.Progress.log = lambda line, *_: os.kill(os.getpid(), 9) if line.iteration > 10 else line
 settings = solution.Settings(1e-5, segment_days=0.2, checkpoint=sys.argv[2])

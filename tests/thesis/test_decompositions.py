@@ -11,15 +11,15 @@ from systems import EXACT, demand, plant, program_of, random_system, source, sto
 
 from wattif.errors import InputError
 from wattif.model.program import build_program
-from wattif.solve.copies import Copies, PricedBlock, hire_for
-from wattif.solve.lagrangian import Lagrangian
+from wattif.solve.benders.start import start_at
+from wattif.solve.lagrangian.copies import Copies, PricedBlock, hire_for
+from wattif.solve.lagrangian.dual import Lagrangian
+from wattif.solve.lagrangian.prices import Prices
+from wattif.solve.lagrangian.segment import Segment
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
-from wattif.solve.prices import Prices
-from wattif.solve.risk import RiskMeasure
-from wattif.solve.segment import Segment
-from wattif.solve.solution import Settings
-from wattif.solve.start import start_at
+from wattif.solve.program.risk import RiskMeasure
+from wattif.solve.program.solution import Settings
 
 pytestmark = pytest.mark.xdist_group("decompositions")
 

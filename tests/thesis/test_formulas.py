@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from wattif.solve.cost_curve import cost_curve
-from wattif.solve.projection import project, shift
+from wattif.solve.lagrangian.cost_curve import cost_curve
+from wattif.solve.lagrangian.projection import project, shift
 
 FIGURE_4_7 = [20, 40, 100, 55, 40, 80]
 

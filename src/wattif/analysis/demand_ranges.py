@@ -7,10 +7,10 @@ import pandas as pd
 
 from wattif.analysis.operation import with_years
 from wattif.errors import InputError, SolveError
-from wattif.solve import highs
+from wattif.solve.backends import highs
 from wattif.solve.program import Floats, Program
-from wattif.solve.reduce import pool_limits
-from wattif.solve.whole import whole_problem
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.reduce import pool_limits
 
 MOST_ROWS = 250_000
 

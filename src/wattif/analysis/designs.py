@@ -6,7 +6,7 @@ import pandas as pd
 from wattif.analysis.tables import Tables, scenario_costs
 from wattif.solve.operate import operate_each
 from wattif.solve.program import Floats, Program
-from wattif.solve.solution import Settings
+from wattif.solve.program.solution import Settings
 from wattif.study.analyses import Sizes
 
 QUANTILES = {"least": 0, "p05": 0.05, "p50": 0.5, "p95": 0.95, "greatest": 1}

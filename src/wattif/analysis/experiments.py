@@ -12,10 +12,10 @@ from scipy.sparse.linalg import splu
 from wattif.errors import SolveError
 from wattif.model.program import build_program
 from wattif.scenarios.dataset import make_scenarios
-from wattif.solve import highs
-from wattif.solve.presolve import presolve
+from wattif.solve.backends import highs
 from wattif.solve.program import LinearProblem, Program
-from wattif.solve.whole import whole_problem
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.presolve import presolve
 from wattif.study.schema import Study
 from wattif.study.technologies import Storage
 

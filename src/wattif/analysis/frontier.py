@@ -12,9 +12,9 @@ from wattif.analysis.summary import capacities_of
 from wattif.errors import SolveError
 from wattif.solve.full import full
 from wattif.solve.program import Floats, Program
-from wattif.solve.reduce import pool_limits
+from wattif.solve.program.reduce import pool_limits
+from wattif.solve.program.solution import Settings, Solution
 from wattif.solve.resolve import Resolver, changed
-from wattif.solve.solution import Settings, Solution
 
 # The last of self-sufficiency takes stores without end for ever less. So the maximum is where a further
 # hundredth of a point would cost ten times all that the cheapest design spends and earns.

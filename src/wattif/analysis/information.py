@@ -19,7 +19,7 @@ from wattif.solve.full import full
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
 from wattif.solve.program import NONE, Floats, Program
-from wattif.solve.solution import Settings, Solution
+from wattif.solve.program.solution import Settings, Solution
 
 
 def value_of_information(

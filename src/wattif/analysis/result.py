@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from wattif.errors import InputError
 from wattif.files import write_text
 from wattif.solve.program import Floats, Program
-from wattif.solve.solution import Solution, Status, relative_gap
+from wattif.solve.program.solution import Solution, Status, relative_gap
 from wattif.study.load import Case
 from wattif.study.schema import Study
 from wattif.study.stored import dump_case, restore_case

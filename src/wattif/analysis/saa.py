@@ -13,8 +13,8 @@ from scipy import special
 
 from wattif.solve.operate import operate_each
 from wattif.solve.program import Floats, Program
-from wattif.solve.risk import RiskMeasure
-from wattif.solve.solution import Settings
+from wattif.solve.program.risk import RiskMeasure
+from wattif.solve.program.solution import Settings
 
 CONFIDENCE = 0.95
 SIZE = ["period", "node", "technology", "unit"]

@@ -11,7 +11,7 @@ from wattif.scenarios.resample import resample
 from wattif.scenarios.statistics import statistics
 from wattif.scenarios.years import year_scenarios
 from wattif.solve.operate import operate
-from wattif.solve.solution import Settings
+from wattif.solve.program.solution import Settings
 
 
 def sampler_tables(results: dict[str, Result], settings: Settings) -> dict[str, pd.DataFrame]:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from wattif.analysis.result import Result
 from wattif.solve.program import Floats, Program
-from wattif.solve.solution import Progress
+from wattif.solve.program.solution import Progress
 
 SUMMARY = ["status", "objective", "cost", "lower_bound", "gap", "seconds", "peak_memory_mb", "message"]
 CAPACITIES = ["period", "node", "technology", "capacity", "unit"]

@@ -15,8 +15,8 @@ from wattif.model.extract import extract
 from wattif.model.investment import investment_program
 from wattif.model.network import complete, describe
 from wattif.solve.program import Horizon, Labels, Program
-from wattif.solve.reduce import fold_bounds
-from wattif.solve.risk import RiskMeasure
+from wattif.solve.program.reduce import fold_bounds
+from wattif.solve.program.risk import RiskMeasure
 from wattif.study.schema import Risk, Study
 
 # Asset-steps in one PyPSA model. Each model costs seconds whatever its size, and memory with its size.

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from wattif.series.table import blaming
-from wattif.series.zones import parse_zone
+from wattif.series.parse.table import blaming
+from wattif.series.time.zones import parse_zone
 from wattif.study.schema import Study
 
 HOUR = pd.Timedelta(hours=1)

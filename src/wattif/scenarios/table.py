@@ -14,8 +14,8 @@ from wattif.scenarios.resample import check_size, resample
 from wattif.scenarios.store import ScenarioSet
 from wattif.scenarios.variables import variables
 from wattif.series.inputs import Inputs, Note
-from wattif.series.locate import locate
-from wattif.series.table import read_columns
+from wattif.series.parse.table import read_columns
+from wattif.series.services.locate import locate
 from wattif.study.modelled import ModelledSource
 from wattif.study.scenarios import MAX_SCENARIOS, Table
 from wattif.study.schema import Study

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError
-from wattif.series.clock import when
 from wattif.series.inputs import Notes
-from wattif.series.providers import TABLE, Provider
+from wattif.series.providers.catalogue import TABLE, Provider
+from wattif.series.time.clock import when
 from wattif.series.units import Unit
 
 # Columns that number or flag the rows, and so are never what a series without `column` means.

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from wattif.series import checks
-from wattif.series.clock import when
+from wattif.series.clean import checks
+from wattif.series.clean.weather import quantities
 from wattif.series.columns import Table
 from wattif.series.inputs import Notes
-from wattif.series.locate import locate
 from wattif.series.reader import read_table
-from wattif.series.stamps import DAY, HOUR
-from wattif.series.weather import quantities
+from wattif.series.services.locate import locate
+from wattif.series.time.clock import when
+from wattif.series.time.stamps import DAY, HOUR
 from wattif.study.series import File
 
 log = logging.getLogger("wattif")

@@ -5,14 +5,14 @@ from math import gcd
 import pandas as pd
 
 from wattif.errors import InputError
-from wattif.series import checks
-from wattif.series.calendar import Calendar, choose_calendar, place
-from wattif.series.clock import as_index
+from wattif.series.clean import checks
+from wattif.series.clean.calendar import Calendar, choose_calendar, place
+from wattif.series.clean.weather import IRRADIANCE, completed
 from wattif.series.inputs import Inputs, Note, Notes, Weather
+from wattif.series.parse.table import blaming
 from wattif.series.sources import Reading, Shelf, read_source, uses
-from wattif.series.table import blaming
-from wattif.series.weather import IRRADIANCE, completed
-from wattif.series.zones import parse_zone
+from wattif.series.time.clock import as_index
+from wattif.series.time.zones import parse_zone
 from wattif.study.schema import Study
 from wattif.study.series import CombinedWeather, DwdTry, File, Service, Tmy3
 from wattif.study.technologies import Demand, Storage

@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError
-from wattif.series.cells import Grid
 from wattif.series.columns import Column, Table, joined
-from wattif.series.documents import read_grid
-from wattif.series.headers import read_header
 from wattif.series.inputs import Notes
-from wattif.series.layout import Block, find_layout
-from wattif.series.numbers import Numbers, read_numbers
-from wattif.series.providers import Provider
-from wattif.series.recognise import UNIT_LABEL, head_text, quantity_of, read_site, recognise
-from wattif.series.reshape import by_label, dates_filled_down, one_row_per_time
-from wattif.series.spelling import distinct
-from wattif.series.stamps import Stamps, bare_stamps, read_stamps
-from wattif.series.table import blaming
-from wattif.series.timing import time_rows
+from wattif.series.parse.cells import Grid
+from wattif.series.parse.documents import read_grid
+from wattif.series.parse.headers import read_header
+from wattif.series.parse.layout import Block, find_layout
+from wattif.series.parse.numbers import Numbers, read_numbers
+from wattif.series.parse.reshape import by_label, dates_filled_down, one_row_per_time
+from wattif.series.parse.spelling import distinct
+from wattif.series.parse.table import blaming
+from wattif.series.providers.catalogue import Provider
+from wattif.series.providers.recognise import UNIT_LABEL, head_text, quantity_of, read_site, recognise
+from wattif.series.time.stamps import Stamps, bare_stamps, read_stamps
+from wattif.series.time.timing import time_rows
 from wattif.series.units import Unit, parse_unit, unit_in
 from wattif.study.series import File
 

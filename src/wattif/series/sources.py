@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError
-from wattif.series.calendar import Extent
+from wattif.series.clean.calendar import Extent
+from wattif.series.clean.weather import IRRADIANCE, quantities, retimed
 from wattif.series.columns import Column, Table, joined
 from wattif.series.inputs import Notes
-from wattif.series.locate import files_of
+from wattif.series.parse.table import blaming
 from wattif.series.reader import read_table
-from wattif.series.services import pinned
-from wattif.series.stamps import HOUR
-from wattif.series.table import blaming
+from wattif.series.services.catalogue import pinned
+from wattif.series.services.locate import files_of
+from wattif.series.time.stamps import HOUR
+from wattif.series.time.zones import parse_zone
 from wattif.series.units import parse_unit
-from wattif.series.weather import IRRADIANCE, quantities, retimed
-from wattif.series.zones import parse_zone
 from wattif.study.schema import Study
 from wattif.study.series import CombinedWeather, DwdTry, EnergyCharts, File, Service, Tmy3
 

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from wattif.errors import SolveError
-from wattif.solve import highs
+from wattif.solve.backends import highs
 from wattif.solve.explain import infeasibility
 from wattif.solve.operate import operate_each
 from wattif.solve.program import Floats, Mask, Program
-from wattif.solve.solution import Progress, Settings, Solution
+from wattif.solve.program.solution import Progress, Settings, Solution
 
 # Slightly too little capacity costs far more than slightly too much. The later margins are a last resort.
 MARGINS = [(1, 1.005), (1.02, 1.1, 1.25)]

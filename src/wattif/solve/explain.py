@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError, SolveError
-from wattif.solve import highs
+from wattif.solve.backends import highs
 from wattif.solve.program import NONE, Floats, Ints, LinearProblem, Mask, Program
-from wattif.solve.reduce import pool_limits
-from wattif.solve.solution import Solution
+from wattif.solve.program.reduce import pool_limits
+from wattif.solve.program.solution import Solution
 
 KEYS = {
     "budget": "economics.budget",

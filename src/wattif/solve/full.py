@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from wattif.errors import InputError, SolveError
-from wattif.solve import highs
+from wattif.solve.backends import highs
+from wattif.solve.backends.piqp import Piqp
 from wattif.solve.explain import no_optimum
-from wattif.solve.interior import Piqp
-from wattif.solve.presolve import presolve
 from wattif.solve.program import Floats, LinearProblem, Program
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.presolve import presolve
+from wattif.solve.program.solution import Clock, Progress, Settings, Solution
 from wattif.solve.shape import best_solver
-from wattif.solve.solution import Clock, Progress, Settings, Solution
-from wattif.solve.whole import whole_problem
 
 Found = tuple[Floats, float] | None  # values and a lower bound; None if there is no optimum
 
@@ -28,7 +28,7 @@ def full(program: Program, settings: Settings) -> Solution:
     elif solver == "highs":
         found = _highs(problem, settings, clock)
     else:
-        from wattif.solve.other_solvers import solve_with  # imports linopy, which is slow
+        from wattif.solve.backends.other_solvers import solve_with  # imports linopy, which is slow
 
         found = solve_with(solver, problem, settings)
     if found is None:

@@ -10,7 +10,7 @@ from wattif.solve import methods
 from wattif.solve.designs import allowed_design, nearest_design
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import NONE, Floats, Mask, Program
-from wattif.solve.solution import Clock, Progress, Settings, Solution
+from wattif.solve.program.solution import Clock, Progress, Settings, Solution
 
 
 def isolated(program: Program, settings: Settings) -> Solution:

@@ -1,40 +1,41 @@
 """The methods by name."""
 
-import logging
+from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 
-from wattif.errors import SolveError
-from wattif.solve import highs
-from wattif.solve.benders import benders
+from wattif.solve.auto import auto
+from wattif.solve.backends import highs
+from wattif.solve.benders.loop import benders
 from wattif.solve.full import full
+from wattif.solve.isolated import isolated
+from wattif.solve.lagrangian.admm import admm
+from wattif.solve.lagrangian.consensus import consensus
+from wattif.solve.lagrangian.subgradient import subgradient
 from wattif.solve.operate import operate
 from wattif.solve.program import Program
-from wattif.solve.shape import best_method
-from wattif.solve.solution import Settings, Solution
+from wattif.solve.program.solution import Settings, Solution
+from wattif.solve.sequential import sequential
 
 EXACT = ("auto", "full", "benders")
 
 
-def auto(program: Program, settings: Settings) -> Solution:
-    """The faster exact method for this shape, and the other if that fails."""
-    named = settings.solver or settings.algorithm
-    first, second = (full, benders) if named or best_method(program) == "full" else (benders, full)
-    try:
-        return first(program, settings)
-    except SolveError as error:
-        if settings.time_limit:
-            raise
-        logging.getLogger("wattif").warning(f"{error} Trying `{second.__name__}`.")
-        return second(program, settings)
+METHODS: dict[str, Callable[[Program, Settings], Solution]] = {
+    "auto": auto,
+    "full": full,
+    "benders": benders,
+    "sequential": sequential,
+    "isolated": isolated,
+    "subgradient": subgradient,
+    "admm": admm,
+    "consensus": consensus,
+}
 
 
 def solve(program: Program, method: str, settings: Settings) -> Solution:
-    """Each method but `auto` is the function of its name, in the module of its name."""
-    function = auto if method == "auto" else getattr(import_module(f"wattif.solve.{method}"), method)
-    solution: Solution = function(program, settings)
+    """Run a method, and complete its answer: no idle size that is free, and every scenario operated well."""
+    solution = METHODS[method](program, settings)
     if solution.values is None:
         return solution
     values = _without_idle_free_sizes(program, solution.values)

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattif.solve import highs
-from wattif.solve.block import UnboundedBlock, WarmBlock
-from wattif.solve.crew import hire
+from wattif.solve.backends import highs
+from wattif.solve.blocks.pool import hire
+from wattif.solve.blocks.solver import UnboundedBlock, WarmBlock
+from wattif.solve.blocks.split import Block, split
 from wattif.solve.explain import no_optimum
-from wattif.solve.presolve import presolve
 from wattif.solve.program import Floats, Ints, Program
-from wattif.solve.reduce import fold_bounds
-from wattif.solve.solution import Settings, Solution
-from wattif.solve.split import Block, split
-from wattif.solve.whole import whole_problem
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.presolve import presolve
+from wattif.solve.program.reduce import fold_bounds
+from wattif.solve.program.solution import Settings, Solution
 
 
 def operate(

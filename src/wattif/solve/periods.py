@@ -8,8 +8,8 @@ import numpy as np
 from wattif.solve.designs import allowed_design, exhausted, nearest_design
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import NONE, Floats, Labels, Mask, Program
-from wattif.solve.reduce import fold_bounds
-from wattif.solve.solution import Clock, Progress, Settings, Solution
+from wattif.solve.program.reduce import fold_bounds
+from wattif.solve.program.solution import Clock, Progress, Settings, Solution
 
 
 def period_by_period(

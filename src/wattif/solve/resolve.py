@@ -8,13 +8,13 @@ import numpy as np
 from highspy import HighsBasis
 
 from wattif.errors import InputError, SolveError
-from wattif.solve import highs
-from wattif.solve.benders import Benders
+from wattif.solve.backends import highs
+from wattif.solve.benders.loop import Benders
 from wattif.solve.full import full
 from wattif.solve.program import Program
+from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.solution import Settings, Solution
 from wattif.solve.shape import best_method
-from wattif.solve.solution import Settings, Solution
-from wattif.solve.whole import whole_problem
 
 Way = Literal["basis", "afresh", "cuts"]
 SMALL_ROWS = 20_000

@@ -3,7 +3,7 @@
 from wattif.solve import methods
 from wattif.solve.periods import period_by_period
 from wattif.solve.program import Program
-from wattif.solve.solution import Settings, Solution
+from wattif.solve.program.solution import Settings, Solution
 
 
 def sequential(program: Program, settings: Settings) -> Solution:

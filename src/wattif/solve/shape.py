@@ -1,6 +1,6 @@
 """Choices made from a program's shape. The measurements behind them are in docs/performance.md."""
 
-from wattif.solve.block import FrugalBlock, WarmBlock
+from wattif.solve.blocks.solver import FrugalBlock, WarmBlock
 from wattif.solve.program import Program
 
 FEW_SIZES = 12

@@ -4,8 +4,8 @@ import logging
 from typing import TYPE_CHECKING
 
 from wattif.solve.program import Program
+from wattif.solve.program.solution import Settings
 from wattif.solve.resolve import Resolver
-from wattif.solve.solution import Settings
 from wattif.workflow.results import result_of
 from wattif.workflow.task import Task
 

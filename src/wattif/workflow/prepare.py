@@ -3,7 +3,7 @@
 import logging
 
 from wattif.files import write_text
-from wattif.series.downloads import downloads, obtain
+from wattif.series.services.downloads import downloads, obtain
 from wattif.workflow.task import Task
 
 log = logging.getLogger("wattif")

@@ -12,8 +12,8 @@ from wattif.analysis.saa import estimate, scores, spread, yearly_costs
 from wattif.analysis.summary import capacities_of
 from wattif.solve.methods import solve
 from wattif.solve.program import Floats, Program
-from wattif.solve.risk import RiskMeasure
-from wattif.solve.solution import Settings
+from wattif.solve.program.risk import RiskMeasure
+from wattif.solve.program.solution import Settings
 from wattif.workflow.results import read_piece
 from wattif.workflow.task import Task
 

@@ -9,7 +9,7 @@ from wattif.errors import SolveError
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
 from wattif.solve.program import Program
-from wattif.solve.solution import Clock, Settings, Solution
+from wattif.solve.program.solution import Clock, Settings, Solution
 from wattif.study.schema import Study
 from wattif.workflow.config import Dask
 from wattif.workflow.dask_workers import scheduler_for

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from wattif.errors import InputError
-from wattif.series.downloads import cache_folder, downloads
-from wattif.series.locate import locate
+from wattif.series.services.downloads import cache_folder, downloads
+from wattif.series.services.locate import locate
 from wattif.study.scenarios import DesignDays, Seasonal
 from wattif.study.schema import Study
 from wattif.study.stored import as_given, file_names

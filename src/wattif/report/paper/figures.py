@@ -8,7 +8,7 @@ from wattif.report.charts.parts import bars
 from wattif.report.colours import SERIES
 from wattif.report.findings import Findings
 from wattif.report.paper.problems import LEGEND, by_problem
-from wattif.solve import cost_curve as curves
+from wattif.solve.lagrangian import cost_curve as curves
 
 ALGORITHMS = {"simplex": "dual simplex", "ipx": "barrier (IPX)", "hipo": "barrier (HiPO)"}
 

@@ -10,7 +10,7 @@ from wattif.errors import SolveError
 from wattif.scenarios.mean import mean_scenario
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
-from wattif.solve.solution import Settings
+from wattif.solve.program.solution import Settings
 
 LEGEND = (
     "EV: designed for the mean scenario and operated in it. EEV: that design in all scenarios. "

@@ -1,0 +1,1 @@
+"""The solvers: HiGHS, PIQP, and any other that linopy finds."""

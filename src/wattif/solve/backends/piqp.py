@@ -1,0 +1,131 @@
+"""PIQP, an interior-point solver for LPs and QPs. It holds the GIL and can crash, so it gets a process."""
+
+import atexit
+import math
+import pickle
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from wattif.errors import SolveError
+from wattif.solve.program import Floats, LinearProblem
+
+COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("piqp_process.py"))]
+
+_idle: list[subprocess.Popen] = []
+
+
+@dataclass(frozen=True)
+class Interior:
+    """`values` is the last iterate. It is an optimum, and `bound` a lower bound, only if `solved`."""
+
+    solved: bool
+    values: Floats
+    duals: Floats
+    bound: float
+
+
+class Piqp:
+    """A child process that solves one problem after another, and is replaced if it dies."""
+
+    def __init__(self) -> None:
+        self._largest = 0
+        try:
+            self._child = _idle.pop()
+        except IndexError:
+            self._child = _start()
+
+    def solve(
+        self,
+        problem: LinearProblem,
+        curvature: Floats | None = None,
+        seconds: float = math.inf,
+        **settings: object,
+    ) -> Interior:
+        """Minimise the problem's cost, plus curvature @ x**2 / 2. Keywords are PIQP's settings."""
+        if self._child.poll() is not None:
+            _stop(self._child)
+            self._child = _start()
+        self._largest = max(self._largest, problem.matrix.nnz)
+        child = self._child
+        assert child.stdin and child.stdout
+        fields = {name: getattr(problem, name) for name in LinearProblem.__dataclass_fields__}
+        fields["curvature"] = np.zeros(len(problem.cost)) if curvature is None else curvature
+        alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), child.kill)
+        alarm.start()
+        try:
+            pickle.dump((fields, settings), child.stdin, protocol=5)
+            child.stdin.flush()
+            answer = pickle.load(child.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            raise SolveError(f"PIQP crashed or ran out of time (exit code {child.wait()}).") from None
+        except BaseException:  # such as Ctrl-C: its answer would reach the next question
+            _stop(child)
+            raise
+        finally:
+            alarm.cancel()
+        return Interior(answer["status"] == "PIQP_SOLVED", answer["values"], answer["duals"], answer["bound"])
+
+    def solve_linear(self, problem: LinearProblem, gap: float, seconds: float = math.inf) -> Interior:
+        """Solve an LP in units that suit PIQP, and without its test of infeasibility, which misfires."""
+        value, cost = problem.units()
+        rows, columns = _long_row_units(problem.matrix)
+        rows, columns = rows * value, columns * value
+        scaled = problem.scaled(rows, columns, value * cost)
+        residuals = {"eps_abs": max(gap / 10, 1e-8), "eps_rel": max(gap / 1e3, 1e-9)}
+        undaunted = {"eps_primal_inf": 1e-30, "eps_dual_inf": 1e-30, "max_iter": 350}
+        answer = self.solve(scaled, None, seconds, eps_duality_gap_rel=gap, **residuals, **undaunted)
+        values = np.clip(answer.values * columns, problem.lower, problem.upper)
+        return Interior(
+            answer.solved, values, answer.duals * value * cost / rows, answer.bound * value * cost
+        )
+
+    def close(self) -> None:
+        """Starting takes longer than a small solve, so a child that holds little memory is kept for reuse."""
+        if self._child.poll() is None and self._largest < 100_000 and not _idle:
+            _idle.append(self._child)
+        elif self._child not in _idle:
+            _stop(self._child)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _start() -> subprocess.Popen:
+    return subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+
+
+def _stop(child: subprocess.Popen) -> None:
+    child.kill()
+    with suppress(OSError), child:
+        pass
+
+
+@atexit.register
+def stop_idle() -> None:
+    while _idle:
+        _stop(_idle.pop())
+
+
+def _long_row_units(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
+    """Units of rows and columns in which a sum over the year is a mean, and so is the limit that it meets."""
+    rows, columns = np.ones(matrix.shape[0]), np.ones(matrix.shape[1])
+    long = np.diff(matrix.indptr) > 200
+    in_long_rows_only = np.bincount(matrix[~long].indices, minlength=len(columns)) == 0
+    for row in np.flatnonzero(long):
+        entries = slice(*matrix.indptr[row : row + 2])
+        held, size = matrix.indices[entries], np.abs(matrix.data[entries])
+        rows[row] = np.median(size) * len(size)
+        limits = in_long_rows_only[held]
+        columns[held[limits]] = rows[row] / size[limits]
+    return rows, columns

@@ -1,0 +1,1 @@
+"""Benders decomposition over scenarios, periods and segments of time."""

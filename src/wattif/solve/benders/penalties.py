@@ -1,0 +1,56 @@
+"""The prices at which a block may miss a link, a budget or a demand that must be served.
+
+Any price gives valid lower bounds, and a low one gives gentler cuts. So prices start low, and rise where
+they turn out to be worth paying.
+"""
+
+import numpy as np
+
+from wattif.solve.blocks.solver import Answer
+from wattif.solve.blocks.split import Split
+from wattif.solve.program import NONE, Floats, Mask
+
+START = 0.02  # of the dearest operating cost, which is mostly that of unserved energy
+RISE = 10
+TOLERANCE = 1e-8  # slack below this share of a typical value is rounding
+
+
+class Penalties:
+    """One price for each family of links or budgets and each direction, and a last one for violations."""
+
+    def __init__(self, split: Split) -> None:
+        program, links = split.program, len(split.columns)
+        timed = program.columns.step != NONE
+        dearest = np.abs(program.cost[timed]).max(initial=0) or program.units()[1]
+        per_unit = np.concatenate([np.ones(links), abs(split.budgets).max(axis=1).toarray()])
+        prices = np.maximum(START * dearest / per_unit, 2 * np.abs(split.master.cost))
+        families, family = np.unique(split.family, return_inverse=True)
+        first = np.zeros(len(families))
+        np.maximum.at(first, family, prices)
+        self._first = np.concatenate([first, first, [2 * dearest]])
+        self.prices = self._first.copy()
+        self._of_block = [
+            np.concatenate([family[block.ties], len(first) + family[block.ties], [2 * len(first)]])
+            for block in split.blocks
+        ]
+        unit = np.zeros(len(families))
+        np.maximum.at(unit, family, per_unit)
+        self._rounding = TOLERANCE * max(1, program.units()[0]) * np.concatenate([unit, unit, [1]])
+
+    def of_block(self, index: int) -> Floats:
+        return self.prices[self._of_block[index]]
+
+    def slack(self, answers: list[Answer], weights: Floats) -> Floats:
+        """The weighted slack under each price, apart from rounding."""
+        slack = np.zeros(len(self.prices))
+        for entries, answer, weight in zip(self._of_block, answers, weights, strict=True):
+            np.add.at(slack, entries, weight * answer.slack * (answer.slack > self._rounding[entries]))
+        return slack
+
+    def rise(self, which: Mask | slice = slice(None)) -> None:
+        self.prices[which] *= RISE
+
+    @property
+    def risen(self) -> float:
+        """The greatest factor by which a price has risen."""
+        return float((self.prices / self._first).max())

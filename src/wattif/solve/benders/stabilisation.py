@@ -1,0 +1,105 @@
+"""Which point Benders tries next. The cuts' own minimum jumps about, so it is used only to finish.
+
+The point is taken from the inside of a level set (Pecci and Jenkins, arXiv 2403.02559), within a box around
+the best point so far. The box keeps the first, ill-informed iterates near the start, where blocks need few
+pivots. It grows when a step keeps its promise or little is left to gain, and goes once it hardly binds.
+"""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from wattif.solve.backends.piqp import Piqp
+from wattif.solve.benders.master import Box, Master, Minimum
+from wattif.solve.benders.start import Start
+from wattif.solve.benders.subproblems import Trial
+from wattif.solve.explain import NoOptimum, unboundedness
+from wattif.solve.program import Floats, Program
+from wattif.solve.program.solution import relative_gap
+
+LEVEL = 0.5  # of the way from the cuts' minimum up to the centre's cost
+FIRST_RADIUS = 0.15  # in units of each column's scale
+SUSPECT_RADIUS = 1e3
+SETTLED = 0.005  # the gap within the box at which it grows
+VERTEX_GAP = 1e-4  # below this, every other point is the minimum itself
+
+
+class LevelSteps:
+    def __init__(self, master: Master, start: Start, program: Program, gap: float, piqp: Piqp) -> None:
+        self._master, self._start, self._program, self._gap, self._piqp = master, start, program, gap, piqp
+        self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
+        self._promised = -math.inf
+        self.local = Minimum(-math.inf)  # of the cuts, within the box
+
+    def first_point(self) -> Floats:
+        if (point := self._master.nearest(self._start.point)) is None:
+            raise NoOptimum
+        return point
+
+    def restore_steps(self, centre: Trial) -> float:
+        """From now on sizes are whole steps. Returns the new lower bound."""
+        self._stepped, self._boxed = True, False
+        return self.bound(centre)
+
+    def bound(self, centre: Trial) -> float:
+        """The lower bound. Also finds `local`."""
+        if self._boxed:
+            with ThreadPoolExecutor(1) as beside:
+                job = beside.submit(self._minimum)
+                self.local = self._minimum(self._box(centre))
+                whole = job.result()
+            self._resize(centre, whole.cost)
+        else:
+            whole = self._minimum()
+        if not self._boxed:
+            self.local = whole if whole.point is not None else self._minimum(self._box(centre))
+        if self.local.point is None:
+            raise NoOptimum
+        return whole.cost
+
+    def next_point(self, centre: Trial) -> Floats:
+        vertex, left = self.local.point, relative_gap(centre.cost, self.local.cost)
+        assert vertex is not None
+        self._turn += 1
+        if math.isinf(centre.cost) or (left < VERTEX_GAP and self._turn % 2):
+            return vertex
+        fixed = self._master.integer & self._stepped
+        if left < 5 * self._gap:
+            # Nearly done: what the minimum leaves unbuilt stays so, or the design would have specks of it.
+            builds = self._program.builds
+            fixed[builds] |= vertex[builds] <= self._master.lower[builds]
+        lower, upper = self._box(centre)
+        box = (
+            np.where(fixed, vertex, np.minimum(lower, vertex)),
+            np.where(fixed, vertex, np.maximum(upper, vertex)),
+        )
+        self._promised = level = self.local.cost + LEVEL * (centre.cost - self.local.cost)
+        point = self._master.interior(level, box, self._piqp)
+        return vertex if point is None else point
+
+    def _resize(self, centre: Trial, bound: float) -> None:
+        def binds() -> bool:
+            return centre.cost - bound > 2 * (centre.cost - self.local.cost)
+
+        settled, before = max(SETTLED, self._gap), self._radius
+        if centre.cost <= self._promised and binds():
+            self._radius *= 2  # the cuts foretold the last step well
+            self.local = self._minimum(self._box(centre))
+        for _ in range(10):
+            if not (binds() and relative_gap(centre.cost, self.local.cost) < settled):
+                break
+            self._radius *= 2
+            self.local = self._minimum(self._box(centre))
+        if before < SUSPECT_RADIUS <= self._radius and unboundedness(self._program):
+            raise NoOptimum
+        if not binds() and relative_gap(centre.cost, bound) < 4 * settled:
+            self._boxed, self._radius = False, max(self._radius, 1)
+
+    def _minimum(self, box: Box | None = None) -> Minimum:
+        return self._master.minimum(box, self._gap / 4 if self._stepped else None)
+
+    def _box(self, centre: Trial) -> Box:
+        master = self._master
+        reach = np.maximum(self._radius * self._start.scale, master.integer)
+        return np.maximum(master.lower, centre.point - reach), np.minimum(master.upper, centre.point + reach)

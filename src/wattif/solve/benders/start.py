@@ -1,0 +1,89 @@
+"""Where a decomposition begins, and how large a step from there is."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from wattif.errors import SolveError
+from wattif.solve.backends.piqp import Piqp
+from wattif.solve.blocks.split import Split
+from wattif.solve.program import NONE, Floats, Ints, Labels, Program
+from wattif.solve.program.coarse import coarsen
+from wattif.solve.program.extensive_form import whole_problem
+
+SCENARIO_STEPS = 9_000  # scenarios are taken for the guess until they have this many steps
+COARSE_ROWS = 170_000
+SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Start:
+    point: Floats  # of the shared columns
+    scale: Floats  # a large change in each
+    cost: float  # the size of the total cost
+
+
+def guess(program: Program, piqp: Piqp, seconds: float) -> Floats:
+    """Rough values for all columns, from a few scenarios at long steps. Zeros if those have no optimum."""
+    count, steps = len(program.probability), program.horizon.steps
+    likeliest = np.argsort(-program.probability, kind="stable")[: max(1, SCENARIO_STEPS // steps)]
+    few = program if len(likeliest) == count else program.for_scenarios(sorted(likeliest.tolist()))
+    hours = program.horizon.step_hours
+    length = max(4, round(min(6, steps * hours / 6) / hours), -(-len(few.row_lower) // COARSE_ROWS))
+    coarse, tied = coarsen(few, _windows(few, length))
+    values = np.zeros(len(few.cost))
+    try:
+        answer = piqp.solve_linear(whole_problem(coarse), 3e-3, min(seconds, SECONDS))
+        if answer.solved:
+            values = answer.values[tied]
+    except SolveError as error:
+        logging.getLogger("wattif").info(f"Starting without a coarse solve. {error}")
+    if few is not program:
+        # The other scenarios take over the first one's values.
+        places = [_places(columns, steps) for columns in (few.columns, program.columns)]
+        table = np.zeros(places[1].max() + 1)
+        table[places[0][::-1]] = values[::-1]
+        values = table[places[1]]
+    return np.clip(values, program.lower, program.upper)
+
+
+def _places(columns: Labels, steps: int) -> Ints:
+    return columns.group.astype(np.int64) * (steps + 1) + columns.step + 1
+
+
+def _windows(program: Program, length: int) -> Ints:
+    """Windows of steps, shifted so that availability varies least within them: day apart from night."""
+    steps = np.arange(program.horizon.steps)
+    timed = program.rows.step != NONE
+    weights = -program.matrix[:, : program.first_stage].sum(axis=1)
+    profile = np.bincount(program.rows.step[timed], weights[timed], len(steps))
+    options = [(steps + shift) // length for shift in range(min(length, 24))]
+    return max(options, key=lambda window: (np.bincount(window, profile) ** 2 / np.bincount(window)).sum())
+
+
+def start_at(split: Split, values: Floats) -> Start:
+    """A column's scale is its greatest value, or else as much of its technology as has a noticeable cost."""
+    program, columns = split.program, split.program.columns
+    point = np.clip(split.shared_values(values), split.master.lower, split.master.upper)
+    weights = np.append(program.probability, 1)[columns.scenario]
+    value_unit, cost_unit = program.units()
+    cost = float(np.abs(program.cost * values) @ weights) or value_unit * cost_unit * program.horizon.steps
+
+    groups, builds = columns.groups, program.builds
+    greatest, price = np.zeros(len(groups)), np.zeros(len(groups))
+    np.maximum.at(greatest, columns.group, np.abs(values))
+    price[columns.group[builds]] = program.cost[builds] / groups["scale"].to_numpy()[columns.group[builds]]
+    price = pd.Series(price).groupby([groups["technology"], groups["node"]]).transform("max").to_numpy()
+    noticeable = 0.1 * cost / np.sqrt(max(1, len(builds))) / np.where(price > 0, price, np.inf)
+    floor = np.where(price > 0, noticeable / groups["scale"].to_numpy(), 0.1 * value_unit)
+    scale = np.maximum(greatest, floor)[columns.group[split.columns]]
+    limits = columns.take(split.columns).where(role="limit") & (split.master.upper[: len(scale)] > 0)
+    scale = np.where(limits, split.master.upper[: len(scale)], scale)
+    scale = np.where(np.isfinite(scale), scale, 1)
+
+    # A budget's scale is an even share of its row.
+    summed, others = abs(split.master.matrix[:, len(scale) :]), abs(split.master.matrix[:, : len(scale)])
+    share = (others @ scale / np.maximum(1, summed.sum(axis=1))) @ summed
+    return Start(point, np.concatenate([scale, np.maximum(share, np.abs(point[len(scale) :]))]), cost)

@@ -1,0 +1,103 @@
+"""The blocks' side of Benders decomposition: what a point costs, and the operation behind that cost."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from wattif.errors import SolveError
+from wattif.solve.benders.penalties import Penalties
+from wattif.solve.blocks.pool import Crew
+from wattif.solve.blocks.solver import Answer, UnboundedBlock
+from wattif.solve.blocks.split import Split
+from wattif.solve.explain import NoOptimum, infeasibility
+from wattif.solve.operate import operate
+from wattif.solve.program import Floats, Mask, Program
+from wattif.solve.program.solution import Settings
+
+SUSPECT = 1e3  # penalties that had to rise this much suggest that there is no optimum
+HOPELESS = 1e9
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A point and its cost, penalties included. Without slack, that cost is an upper bound."""
+
+    point: Floats
+    cost: float = math.inf
+    slack: Floats | float = 0.0  # under each penalty
+    values: Floats | None = None
+    missed: Floats | float = 0.0  # by how much the blocks went above or below each shared column
+
+
+def cheaper(one: Trial, other: Trial) -> Trial:
+    return other if other.cost < one.cost else one
+
+
+class Oracle:
+    def __init__(self, split: Split, crew: Crew, settings: Settings) -> None:
+        self.program: Program = split.program
+        self.penalties = Penalties(split)
+        self._split, self._crew, self._settings = split, crew, settings
+        self._scenario = np.array([block.scenario for block in split.blocks])
+
+    def ask(self, point: Floats) -> tuple[Trial, list[Answer]]:
+        """Solve every block at a point."""
+        while True:
+            try:
+                answers = self._crew.call("solve", self._arguments(point))
+                break
+            except UnboundedBlock:  # perhaps only because slack is too cheap
+                if self.penalties.risen > SUSPECT:
+                    raise NoOptimum from None
+                self.penalties.rise()
+        if any(math.isinf(answer.cost) for answer in answers):
+            raise NoOptimum
+        program, columns = self.program, self._split.columns
+        spent = program.cost[columns] * point[: len(columns)]
+        shared = np.bincount(program.columns.scenario[columns] + 1, spent, len(program.probability) + 1)
+        slack = self.penalties.slack(answers, program.probability[self._scenario])
+        operating = np.array([answer.cost for answer in answers])
+        if not slack.any():  # at a high price even rounding would count, and it may be negative
+            operating -= [answer.slack @ self.penalties.of_block(at) for at, answer in enumerate(answers)]
+        costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating)
+        cost = program.risk.of(costs, program.probability)
+        return Trial(point, cost, slack, missed=self._missed(answers)), answers
+
+    def raise_penalties(self, which: Mask) -> None:
+        trusted = self.penalties.risen <= SUSPECT
+        self.penalties.rise(which)
+        if trusted and self.penalties.risen > SUSPECT and infeasibility(self.program):
+            raise NoOptimum
+        if self.penalties.risen > HOPELESS:
+            raise SolveError("Benders finds no design that meets every limit exactly. Try the method `full`.")
+
+    def connect(self, trial: Trial) -> Trial:
+        """Operate a point's design over whole years, from its blocks' values. That leaves no slack."""
+        values = self._stitch(trial.point)
+        run = operate(self.program, values[self.program.builds], self._settings, values, explain=False)
+        return Trial(trial.point) if run.values is None else Trial(trial.point, run.objective, 0, run.values)
+
+    def values(self, trial: Trial) -> Floats:
+        """The values behind a trial without slack. They are checked against every row of the program."""
+        values = self._stitch(trial.point) if trial.values is None else trial.values
+        if self.program.violation(values) <= 1e-6:
+            return values
+        if (connected := self.connect(trial).values) is None:
+            raise SolveError("Benders' design cannot be operated, owing to rounding. Try the method `full`.")
+        return connected
+
+    def _missed(self, answers: list[Answer]) -> Floats:
+        above, below = np.zeros((2, len(self._split.master.cost)))
+        for block, answer in zip(self._split.blocks, answers, strict=True):
+            for most, slack in zip((above, below), np.split(answer.slack[:-1], 2), strict=True):
+                most[block.ties] = np.maximum(most[block.ties], slack)
+        return above - below
+
+    def _stitch(self, point: Floats) -> Floats:
+        return self._split.stitch(point, self._crew.call("values", self._arguments(point)))
+
+    def _arguments(self, point: Floats) -> list[tuple]:
+        return [
+            (point[block.shared], self.penalties.of_block(at)) for at, block in enumerate(self._split.blocks)
+        ]

@@ -1,0 +1,49 @@
+"""A linear problem that is pulled towards a target: the true quadratic step of ADMM, solved by PIQP."""
+
+import threading
+import weakref
+from dataclasses import replace
+
+import numpy as np
+
+from wattif.solve.backends.piqp import Piqp
+from wattif.solve.lagrangian.copies import Local
+from wattif.solve.program import Floats
+
+SIDES = ("row_lower", "row_upper", "lower", "upper")
+TOLERANCES = {"eps_abs": 1e-6, "eps_rel": 1e-7, "eps_duality_gap_abs": 1e-6, "eps_duality_gap_rel": 1e-7}
+
+
+class _Child:
+    """A PIQP process that ends with the thread that uses it."""
+
+    def __init__(self) -> None:
+        self.piqp = Piqp()
+        weakref.finalize(self, self.piqp.close)
+
+
+_thread = threading.local()
+
+
+class ProximalBlock:
+    """It counts in typical values and costs, as PIQP mistakes large numbers for infeasibility."""
+
+    def __init__(self, local: Local) -> None:
+        self._local = local
+        self._value, self._cost = local.problem.units()
+        sides = {name: getattr(local.problem, name) / self._value for name in SIDES}
+        self._scaled = replace(local.problem, cost=local.problem.cost / self._cost, **sides)
+
+    def solve(self, target: Floats, penalty: Floats) -> tuple[float, Floats] | None:
+        """Minimise its cost + penalty / 2 x (copies - target)^2. Gives that cost alone, and the copies."""
+        if not hasattr(_thread, "child"):
+            _thread.child = _Child()
+        copies, cost = self._local.copies, self._scaled.cost.copy()
+        curvature = np.zeros(len(cost))
+        curvature[copies] = penalty * self._value / self._cost
+        cost[copies] -= penalty * target / self._cost
+        answer = _thread.child.piqp.solve(replace(self._scaled, cost=cost), curvature, **TOLERANCES)
+        if not answer.solved and not self._scaled.violation(answer.values) < 1e-4:
+            return None
+        values = answer.values * self._value
+        return float(self._local.problem.cost @ values), values[copies]

@@ -1,0 +1,118 @@
+"""What a method is asked, and what it answers."""
+
+import logging
+import math
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from wattif.solve.program.matrix import Floats, Program
+from wattif.solve.program.store import load_arrays, save_arrays
+
+FORMAT = 1
+Status = Literal["optimal", "feasible", "infeasible", "failed"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    gap: float = 1e-3
+    time_limit: float | None = None
+    threads: int = 1
+    solver: str | None = None
+    algorithm: str | None = None
+    segment_days: float | None = None
+    look_ahead: bool = False
+    checkpoint: Path | None = None  # a long solve saves its state here, and resumes from it
+    scheduler: str | None = None  # the address of a Dask scheduler whose workers take the blocks
+
+
+class Clock:
+    """Seconds used and left."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        self._start, self._limit = time.perf_counter(), math.inf if limit is None else limit
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self._limit - self.elapsed)
+
+
+class Progress(NamedTuple):
+    iteration: int
+    seconds: float
+    lower_bound: float
+    upper_bound: float
+
+    def log(self, method: str, estimate: float = math.inf) -> "Progress":
+        """Show the progress line. An `estimate` of the cost stands in while there is no upper bound."""
+        lower, upper = (
+            f"{b:,.2f}" if math.isfinite(b) else "none" for b in (self.lower_bound, self.upper_bound)
+        )
+        gap = relative_gap(self.upper_bound, self.lower_bound)
+        shown = f"{100 * gap:.3g}%" if math.isfinite(gap) else "open"
+        line = (
+            f"{method} {self.iteration:3d}  {self.seconds:6.1f} s  lower {lower}  upper {upper}  gap {shown}"
+        )
+        if math.isinf(self.upper_bound) and math.isfinite(
+            expected := relative_gap(estimate, self.lower_bound)
+        ):
+            line += f", about {100 * expected:.3g}%"
+        logging.getLogger("wattif").info(line)
+        return self
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    """(cost - lower_bound) / |cost|, with rounding noise around a cost of zero taken as no gap."""
+    if not (math.isfinite(cost) and math.isfinite(lower_bound)):
+        return math.inf
+    return 0.0 if cost - lower_bound <= 1e-9 else (cost - lower_bound) / max(abs(cost), 1e-9)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`values` satisfies every row of the program. A heuristic may give a `design` only.
+
+    `objective` is the method's own; `lower_bound` is proven, or NaN.
+    """
+
+    status: Status
+    objective: float = math.nan
+    lower_bound: float = math.nan
+    design: Floats | None = None
+    values: Floats | None = None
+    history: list[Progress] = field(default_factory=list)
+    message: str = ""
+
+    @classmethod
+    def bounded(
+        cls, program: Program, values: Floats, bound: float, gap: float, history: list[Progress]
+    ) -> "Solution":
+        """The answer of an exact method, which is optimal if its cost is within `gap` of the bound."""
+        cost = program.total_cost(values)
+        bound = min(bound, cost) if math.isfinite(bound) else math.nan
+        design = values[program.builds].clip(min=0) + 0.0
+        if relative_gap(cost, bound) <= gap:
+            return cls("optimal", cost, bound, design, values, history)
+        message = "Stopped before the gap was closed. This is the best design so far."
+        return cls("feasible", cost, bound, design, values, history, message)
+
+    def save(self, path: str | Path) -> None:
+        header = {"format": FORMAT, "status": self.status, "message": self.message}
+        arrays = {"bounds": [self.objective, self.lower_bound], "history": np.reshape(self.history, (-1, 4))}
+        optional = {"design": self.design, "values": self.values}
+        save_arrays(path, header, arrays | {name: a for name, a in optional.items() if a is not None})
+
+    @classmethod
+    def load(cls, path: str | Path) -> "Solution":
+        header, arrays = load_arrays(path, FORMAT)
+        objective, bound = arrays["bounds"].tolist()
+        history = [Progress(int(row[0]), *row[1:]) for row in arrays["history"].tolist()]
+        design, values = arrays.get("design"), arrays.get("values")
+        return cls(header["status"], objective, bound, design, values, history, header["message"])
