@@ -46,6 +46,7 @@ def answer(found: Findings, result: Result) -> Answer:
         aside = f"Sizes include what stands already. {aside}"
     points = {
         "Cost": _cost(found, result),
+        "Unserved demand": unserved_sentence(found, result),
         "How sure": f"{_proof(result)} {_sampling(found, result)}".strip(),
         "Planning for uncertainty": _saving(found, result),
         "Supply": _supply(found, result),
@@ -76,6 +77,19 @@ def cost_sentence(result: Result) -> str:
     if study.economics.costing == "lifetime":
         return f"{text} over {count(study.economics.years or 1, 'year')}, construction included."
     return f"{text}, construction included."
+
+
+def unserved_sentence(found: Findings, result: Result) -> str:
+    """Empty if all demand is served."""
+    energy, share = found.unserved(result)
+    if not share:
+        return ""
+    when = " in the worst period" * (len(result.study.periods) > 1)
+    return (
+        f"{amount(energy, f'{result.study.power_unit}h')} of demand a year ({percent(share, 2)}) goes "
+        f"unserved{when}. Its price is part of the cost. To serve it, raise the demand's `unserved_price`, "
+        "or set `allow_unserved: false`."
+    )
 
 
 def _cost(found: Findings, result: Result) -> str:
@@ -195,11 +209,9 @@ def _doubts(found: Findings, result: Result) -> Iterator[str]:
     if study.time.step >= 6:
         yield f"Steps of {study.time.step:g} hours smooth out peaks and nights, which flatters solar power."
     demand = found.indicator(result, "demand").max()
-    if (unserved := found.indicator(result, "unserved_energy").max()) > 1e-5 * demand:
-        yield (
-            f"{amount(unserved, energy)} of demand a year ({percent(unserved / demand, 2)}) goes unserved"
-            f"{' in the worst period' * (len(study.periods) > 1)}. Its price is part of the cost."
-        )
+    # The answer itself says so of the case that it leads with.
+    if result is not found.designs[0] and (unserved := unserved_sentence(found, result)):
+        yield unserved.partition(" To serve it")[0]
     if (overlap := found.indicator(result, "storage_overlap").max()) > 1e-3 * demand:
         yield f"Storage charges and discharges {amount(overlap, energy)} a year at once, which wastes energy."
     sizes = last_period(found.table("capacities", result)).set_index(["technology", "node"])["capacity"]

@@ -2,6 +2,7 @@
 
 import textwrap
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,15 +31,15 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def draw(exhibit: Exhibit, stem: Path, footnote: str = "") -> None:
-    """Write STEM.png and STEM.pdf."""
+def draw(exhibit: Exhibit, stem: Path, footnote: str = "", formats: Sequence[str] = ("png", "pdf")) -> None:
+    """Write STEM.png, STEM.pdf or both."""
     with mpl.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the page and the CSV have the name intact
         notes = " ".join(filter(None, [exhibit.caption, footnote]))
         figure = _chart(exhibit, notes) if isinstance(exhibit, Chart) else _table(exhibit, notes)
-        for suffix, undated in ((".png", {}), (".pdf", {"CreationDate": None})):
-            with atomic(f"{stem}{suffix}") as partial:
-                figure.savefig(partial, dpi=150, metadata=undated)
+        for suffix in formats:
+            with atomic(f"{stem}.{suffix}") as partial:
+                figure.savefig(partial, dpi=150, metadata={"CreationDate": None} if suffix == "pdf" else {})
 
 
 def _sheet(title: str, notes: str, width: float, body: float) -> tuple[Figure, float]:

@@ -12,13 +12,13 @@ from wattif.report.words import shorten
 
 
 def export(exhibit: Exhibit, stem: Path, formats: Sequence[str], footnote: str) -> list[Path]:
-    """`formats` are of csv, tex, and png with pdf."""
+    """`formats` are of csv, tex, png and pdf."""
     if "csv" in formats:
         write_table(exhibit.frame, f"{stem}.csv")
     if "tex" in formats and isinstance(exhibit, Table):
         write_latex(exhibit, Path(f"{stem}.tex"), footnote)
-    if "png" in formats:
-        draw(exhibit, stem, footnote)
+    if images := [suffix for suffix in formats if suffix in ("png", "pdf")]:
+        draw(exhibit, stem, footnote, images)
     return [Path(f"{stem}.{suffix}") for suffix in formats]
 
 

@@ -15,6 +15,9 @@ from wattif.report.colours import ALERT, MUTED, UNSERVED, technology_colours
 from wattif.report.words import count, listing
 from wattif.study.schema import Study
 
+NEGLIGIBLE = 1e-6
+"""A share that is within the solvers' tolerance of nothing."""
+
 
 class Findings:
     def __init__(self, folder: Path) -> None:
@@ -69,6 +72,13 @@ class Findings:
         """Its value in each period."""
         rows = self.table("indicators", result)
         return rows.loc[rows["indicator"] == name, "value"] if len(rows) else pd.Series(dtype=float)
+
+    def unserved(self, result: Result) -> tuple[float, float]:
+        """Energy a year and its share of demand, in the period where that share is largest."""
+        missing, demand = (self.indicator(result, name).to_numpy() for name in ("unserved_energy", "demand"))
+        pairs = [(energy, energy / whole) for energy, whole in zip(missing, demand, strict=True) if whole > 0]
+        energy, share = max(pairs, key=lambda pair: pair[1], default=(0, 0))
+        return (energy, share) if share > NEGLIGIBLE else (0, 0)
 
     def noted(self, kind: str, of: Result | None = None) -> pd.DataFrame:
         notes = self.table("data_notes", of)

@@ -1,35 +1,87 @@
 """The report of one study: its page, figures and tables."""
 
 import json
+import multiprocessing
 import shutil
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+from wattif.errors import InputError
 from wattif.files import write_text
 from wattif.report import html
 from wattif.report.answer import answer, warnings
-from wattif.report.chart import Chart
+from wattif.report.chart import Chart, Exhibit, Table
 from wattif.report.contents import MOST_CASES, Block, contents
 from wattif.report.explorer import explorer
 from wattif.report.export import export, rst_caption
 from wattif.report.findings import Findings
 from wattif.report.sheets import write_workbook
+from wattif.report.terminal import describe
 
 TABLES = "work/written.json"  # what the run wrote; the folder may hold files of the user's too
-WRITTEN, GALLERY = "work/report.json", "work/gallery"
+WRITTEN, GALLERY, ANSWER = "work/report.json", "work/gallery", "work/answer.txt"
+IMAGES = ("png", "pdf")
 
 
-def write_report(results_dir: Path) -> None:
-    found = Findings(results_dir)
+def write_report(folder: Path, processes: int = 1) -> None:
+    """Write report.html, the figures, the LaTeX tables, the workbook and the terminal's answer."""
+    found = Findings(folder)
+    write_text(folder / ANSWER, describe(found))
     sections = contents(found)
     blocks = [block for section in sections.values() for block in section]
-    _write_files(found, blocks)
-    _write_gallery(found, [b.exhibit for b in blocks if b.drawn and isinstance(b.exhibit, Chart)])
+    drawn = [block.exhibit for block in blocks if block.drawn and isinstance(block.exhibit, Chart)]
+    jobs = [partial(export, chart, _stem(folder, chart), IMAGES, found.footnote) for chart in drawn]
+    with _meanwhile(jobs, processes):
+        _write_files(found, blocks)
+        _write_page(found, sections)
+    _write_gallery(found, drawn)
+
+
+def write_figure(folder: Path, name: str, suffix: str) -> None:
+    """Write figures/NAME.SUFFIX, as png, pdf or csv, or else latex/NAME.tex."""
+    found, suffix = Findings(folder), suffix.removeprefix(".")
+    if suffix not in (*IMAGES, "csv", "tex"):
+        raise InputError(f"{folder}: cannot write {name} as {suffix}. Choose png, pdf, csv or tex.")
+    kind, noun = (Table, "table") if suffix == "tex" else (Chart, "figure")
+    exhibits = (block.exhibit for section in contents(found).values() for block in section)
+    known = {exhibit.name: exhibit for exhibit in exhibits if isinstance(exhibit, kind)}
+    if name not in known:
+        others = f"Choose one of {', '.join(known)}." if known else "It has none at all."
+        raise InputError(f"{folder}: the report has no {noun} named {name}. {others}")
+    export(known[name], _stem(folder, known[name]), [suffix], found.footnote)
+
+
+def _stem(folder: Path, exhibit: Exhibit) -> Path:
+    return folder / ("figures" if isinstance(exhibit, Chart) else "latex") / exhibit.name
+
+
+@contextmanager
+def _meanwhile(jobs: Sequence[Callable[[], object]], processes: int) -> Iterator[None]:
+    """Do the jobs beside the body, in forked processes. Only on Linux is that safe, and quick to start."""
+    if min(processes, len(jobs)) < 2 or sys.platform != "linux" or multiprocessing.current_process().daemon:
+        yield
+        for job in jobs:
+            job()
+        return
+    with ProcessPoolExecutor(min(processes, len(jobs)), multiprocessing.get_context("fork")) as pool:
+        futures = [pool.submit(job) for job in jobs]
+        yield
+        for future in futures:
+            future.result()
+
+
+def _write_page(found: Findings, sections: dict[str, list[Block]]) -> None:
+    folder, blocks = found.folder, [block for section in sections.values() for block in section]
     detailed = found.designs[:MOST_CASES]
     dispatch = explorer(found, detailed)
     charts = {
         chart.name: {
             "panels": [html.panel_data(panel) for panel in chart.panels],
-            "csv": (results_dir / "figures" / f"{chart.name}.csv").read_text(encoding="utf-8"),
+            "csv": (folder / "figures" / f"{chart.name}.csv").read_text(encoding="utf-8"),
         }
         for block in blocks
         if isinstance(chart := block.exhibit, Chart)
@@ -45,20 +97,17 @@ def write_report(results_dir: Path) -> None:
         data=html.packed_json({"charts": charts, "dispatch": dispatch["cases"]}),
         plotly=html.plotly_script() if charts else "",
     )
-    write_text(results_dir / "report.html", page)
+    write_text(folder / "report.html", page)
 
 
 def _write_files(found: Findings, blocks: list[Block]) -> None:
     """Files of an earlier report go, if this one has none of their name. The user's own stay."""
     folder, written = found.folder, []
     for block in blocks:
-        chart = isinstance(block.exhibit, Chart)
-        stem = folder / ("figures" if chart else "latex") / block.exhibit.name
-        formats = ["csv", *("png", "pdf") * block.drawn] if chart else ["tex"]
-        written += [
-            path.relative_to(folder).as_posix()
-            for path in export(block.exhibit, stem, formats, found.footnote)
-        ]
+        chart, stem = isinstance(block.exhibit, Chart), _stem(folder, block.exhibit)
+        export(block.exhibit, stem, ["csv" if chart else "tex"], found.footnote)
+        formats = ["csv", *IMAGES * block.drawn] if chart else ["tex"]
+        written += [f"{stem.relative_to(folder).as_posix()}.{suffix}" for suffix in formats]
     tables = (Path(name) for name in json.loads((folder / TABLES).read_text(encoding="utf-8")))
     names = [path.stem for path in tables if path.parent.name == "tables"]
     write_workbook({name: found.table(name) for name in names}, folder / "tables.xlsx")

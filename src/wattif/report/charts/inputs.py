@@ -42,8 +42,10 @@ def inputs(
             caption = "A line for each scenario, and their mean by probability."
             caption += " One of each season is in colour." * bool(named)
         panels.append(Panel(_title(found, name, several), along, axes[name], marks))
+    if not panels:
+        return None
     caption += f" These are {len(panels)} of {len(names)} series." if len(names) > len(panels) else ""
-    return Chart("inputs", "Input series", caption, panels) if panels else None
+    return Chart("inputs", "Input series", caption, panels)
 
 
 def over_time(series: pd.Series, colour: str, name: str = "") -> tuple[Axis, list[Mark]]:

@@ -35,8 +35,8 @@ def cost_distribution(found: Findings, result: Result) -> Chart | None:
         return None
     marks = [_cumulative("this design", rows, ACCENT)]
     naive = found.table("value_by_scenario", result)
-    on_yardstick = result.sources.design_program == result.sources.program
-    if on_yardstick and len(naive) and naive["eev"].notna().all():
+    same_scenarios = result.sources.design_program == result.sources.program
+    if same_scenarios and len(naive) and naive["eev"].notna().all():
         marks.append(_cumulative("the mean plan", naive.rename(columns={"eev": "cost"}), SERIES[5]))
     if len(given := found.table("design_costs", result.case)):
         designs = zip(given.dropna(subset="cost").groupby("design", sort=False), SERIES[1:5], strict=False)
