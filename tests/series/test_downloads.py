@@ -3,7 +3,10 @@
 import hashlib
 import json
 import logging
+import subprocess
+import sys
 import threading
+import time
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qsl, urlsplit
@@ -15,13 +18,15 @@ import pytest
 from wattif.errors import InputError
 from wattif.series.load import load_inputs
 from wattif.series.services import catalogue as services
-from wattif.series.services import downloads as module
-from wattif.series.services.downloads import downloads, fetch, obtain
+from wattif.series.services import transfer
+from wattif.series.services.downloads import SERVICES, downloads, fetch, obtain
 from wattif.series.services.locate import locate
 from wattif.study.load import load_cases
-from wattif.study.series import EnergyCharts
+from wattif.study.series import EnergyCharts, OpenMeteo
 
 TERMS = "The data provided herein is for private and internal use only."
+NOON = pd.Timestamp("2025-01-01 12:00Z").timestamp()
+STREAM_ERROR = b"Unexpected error while streaming data: timeoutReached"
 
 
 def daylight(hour):
@@ -29,8 +34,8 @@ def daylight(hour):
     return np.maximum(0, 400 - 100 * np.abs(hour - 11)).round(1)
 
 
-def open_meteo(latitude, longitude, start_date, end_date, hourly, wind_speed_unit, timezone):
-    assert (wind_speed_unit, timezone) == ("ms", "GMT")
+def open_meteo(latitude, longitude, start_date, end_date, hourly, wind_speed_unit, timezone, models):
+    assert (wind_speed_unit, timezone, models) == ("ms", "GMT", "era5")
     times = pd.date_range(start_date, f"{end_date} 23:00", freq="h")
     sun = daylight(times.hour.to_numpy() - 0.5)  # the mean of the hour before
     known = {
@@ -75,6 +80,7 @@ def pvgis(lat, lon, startyear, endyear, angle, components, outputformat):
 
 def energy_charts(bzn, start, end):
     times = pd.date_range(start, f"{end} 23:00", freq="h", tz="Europe/Berlin")
+    times = times[times >= "2018-10-01"] if bzn == "DE-LU" else times
     seconds, prices = times.as_unit("s").astype(int).tolist(), (times.year - 1950).tolist()
     return {
         "license_info": TERMS,
@@ -98,7 +104,8 @@ class Mock(BaseHTTPRequestHandler):
             status, body, headers = 200, json.dumps(service(**dict(parse_qsl(url.query)))).encode(), {}
         self.send_response(status)
         for key, value in ({"Content-Length": len(body)} | headers).items():
-            self.send_header(key, str(value))
+            if value is not None:
+                self.send_header(key, str(value))
         self.end_headers()
         self.wfile.write(body)
 
@@ -117,7 +124,8 @@ def server(tmp_path, monkeypatch):
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setenv("WATTIF_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("WATTIF_DATA", str(tmp_path / "data"))
-        monkeypatch.setattr(module, "sleep", server.waits.append)
+        monkeypatch.setattr(transfer, "sleep", server.waits.append)
+        monkeypatch.setattr(transfer, "time", lambda: NOON + sum(server.waits))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
@@ -126,6 +134,11 @@ def server(tmp_path, monkeypatch):
 @pytest.fixture
 def prices(server):
     return services.yearly(EnergyCharts(source="energy_charts", zone="SE3", first_year=2021))[0]
+
+
+@pytest.fixture
+def weather(server):
+    return services.yearly(OpenMeteo(source="open_meteo", latitude=52, longitude=13, first_year=2021))[0]
 
 
 @pytest.mark.parametrize("case", ["spot_prices", "pvgis"])
@@ -148,6 +161,7 @@ def test_site_study_from_coordinates(case, server, said):
         assert "European Union" in said(inputs, "source")
     else:
         assert inputs.series["spot"].round(6).value_counts().to_dict() == {0.07: 8784, 0.071: 8760}
+        assert "ERA5" in said(inputs, "source")
         assert "Open-Meteo.com (CC BY 4.0)" in said(inputs, "source") and TERMS in said(inputs, "source")
 
 
@@ -174,7 +188,100 @@ def test_passing_faults_are_retried_with_longer_waits(server, prices):
         (429, b"", {"Retry-After": 30}),
     ]
     assert len(json.loads(obtain(prices).read_text())["price"]) == 8760
-    assert server.waits == [1, 4, 30]
+    assert server.waits == [1, 4, 56, 30]  # the third request also waits for the minute to end
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (200, STREAM_ERROR, {}),
+        (200, b'{"hourly": {"time": [' + STREAM_ERROR, {}),
+        (200, b'{"error": true, "reason": "Something went wrong."}', {}),
+        (200, b"", {}),
+        (200, b'{"hourly": {"ti', {"Content-Length": None}),
+        (200, b'ff\r\n{"hourly', {"Content-Length": None, "Transfer-Encoding": "chunked"}),
+    ],
+)
+def test_errors_and_cuts_inside_a_200_are_retried(answer, server, weather):
+    server.script += [answer] * 4
+    assert len(json.loads(obtain(weather).read_text())["hourly"]["time"]) == 8760 + 48
+    assert server.waits == [1, 4, 16, 45]
+
+
+@pytest.mark.parametrize(
+    ("header", "wait"), [("200", 200), ("Wed, 01 Jan 2025 12:01:30 GMT", 90), ("soon", 1)]
+)
+def test_retry_after_is_honoured(header, wait, server, weather):
+    server.script.append((429, b"", {"Retry-After": header}))
+    obtain(weather)
+    assert server.waits == [wait]
+
+
+def test_energy_charts_gets_two_requests_a_minute(server):
+    source = EnergyCharts(source="energy_charts", zone="SE3", first_year=2019, last_year=2023)
+    starts = []
+    for download in services.yearly(source):
+        obtain(download)
+        starts.append(sum(server.waits))
+    assert starts == [0, 0, 61, 61, 122]
+
+
+def test_rate_limit_holds_for_the_next_process(server, prices, monkeypatch):
+    job = (
+        "import sys; from wattif.series.services.locate import *\n"
+        "assert not {'numpy', 'pandas', 'http.client', 'tenacity'} & set(sys.modules)\n"
+        "from wattif.study.series import EnergyCharts\n"
+        "files_of(EnergyCharts(source='energy_charts', zone='FR', first_year=2019, last_year=2020))"
+    )
+    subprocess.run([sys.executable, "-c", job], check=True, timeout=60)
+    monkeypatch.setattr(transfer, "time", time.time)
+    obtain(prices)
+    assert len(server.asked) == 3 and len(server.waits) == 1
+
+
+def test_every_download_names_its_service():
+    studies = load_cases("site", ["spot_prices", "pvgis"]) | load_cases("microgrid_paper", ["base"])
+    assert {d.service for study in studies.values() for d in downloads(study).values()} == set(SERVICES)
+
+
+def test_weather_of_an_unnamed_model_is_not_taken_from_the_cache(server, weather, tmp_path):
+    old = tmp_path / "cache" / "open_meteo" / "52.0000_13.0000_2021.json"
+    old.parent.mkdir(parents=True)
+    old.write_text("{}")
+    old.with_suffix(".json.sha256").write_text(hashlib.sha256(b"{}").hexdigest())
+    assert obtain(weather) != old and "models=era5" in server.asked[0]
+
+
+def test_max_gap_fills_a_gap_in_a_download(server, inputs_of, said):
+    answer = energy_charts("SE3", "2021-01-01", "2021-12-31")
+    answer["price"][1000:1024] = [None] * 24
+    server.script.append((200, json.dumps(answer).encode(), {}))
+    spot = {"source": "energy_charts", "zone": "SE3", "first_year": 2021}
+    with pytest.raises(InputError, match=r"no values for 24 hours.*`max_gap`"):
+        inputs_of(price=spot)
+    inputs = inputs_of(price=spot | {"max_gap": 24, "duplicates": "mean"})
+    assert inputs.series["price"].to_numpy() == pytest.approx(0.071)
+    assert "1 gap(s) of 24 hours" in said(inputs, "repair")
+
+
+def test_part_of_a_year_is_not_dropped_in_silence(inputs_of, said):
+    inputs = inputs_of(
+        price={"source": "energy_charts", "zone": "DE-LU", "first_year": 2018, "last_year": 2019}
+    )
+    assert len(inputs.index) == 8760
+    assert "Left out the 92 days from 2018-09-30 22:00 to 2019-01-01" in said(inputs, "warning")
+
+
+@pytest.mark.parametrize(
+    ("case", "key", "cause"),
+    [
+        ("pvgis", "series.weather.last_year=2024", "no data after 2023"),
+        ("spot_prices", "series.spot.first_year=2017", "starts in October 2018"),
+    ],
+)
+def test_years_that_a_service_lacks_are_refused_at_once(case, key, cause):
+    with pytest.raises(InputError, match=cause):
+        load_cases("site", [case], [key])
 
 
 @pytest.mark.parametrize(
@@ -184,6 +291,8 @@ def test_passing_faults_are_retried_with_longer_waits(server, prices):
         ((400, b'{"message": "Location over the sea", "status": 400}', {}), 1, "over the sea"),
         ((404, b"no content available", {}), 1, "no content available"),
         ((429, b'{"reason": "Daily API request limit exceeded"}', {}), 1, "Daily API request limit"),
+        ((429, b"", {"Retry-After": 3600}), 1, "Try again in 60 minutes"),
+        ((200, STREAM_ERROR, {}), 5, "timeoutReached"),
         ((503, b"<html>down</html>", {}), 5, "503"),
         ((200, b'{"pri', {"Content-Length": 99}), 5, "broke off"),
         ((200, b"<html>Sign in to the network</html>", {}), 1, "not the data"),
@@ -195,11 +304,11 @@ def test_failure_gives_the_cause_and_leaves_no_file(answer, attempts, cause, ser
     with pytest.raises(InputError, match=f"SE3_2021.json: .*{cause}.*WATTIF_DATA"):
         obtain(prices)
     assert len(server.asked) == attempts
-    assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert not [path for path in tmp_path.rglob("*") if path.is_file() and path.suffix != ".requests"]
 
 
 def test_pinned_file_must_have_its_checksum(server):
-    server.script.append((200, b"something else", {}))
+    server.script += [(200, b"something else", {})] * 5
     with pytest.raises(InputError, match="pinned checksum"):
         locate("data:dispaset/IE/load_2016.csv")
     assert server.asked[0].endswith(

@@ -78,7 +78,9 @@ def _add(
         except InputError:
             if quantity in reading.required:
                 raise
-            reading.notes.append(("warning", f"Left out {quantity}, which has long gaps."))
+            reading.notes.append(
+                ("warning", f"Left out {quantity}, which has long gaps. Raise `max_gap` to fill them.")
+            )
     if reading.extent.weather:
         place_of = (
             reading.site.get("latitude"),

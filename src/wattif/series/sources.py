@@ -14,13 +14,13 @@ from wattif.series.columns import Column, Table, joined
 from wattif.series.inputs import Notes
 from wattif.series.parse.table import blaming
 from wattif.series.reader import read_table
-from wattif.series.services.catalogue import pinned
+from wattif.series.services.catalogue import pinned, yearly
 from wattif.series.services.locate import files_of
 from wattif.series.time.stamps import HOUR
 from wattif.series.time.zones import parse_zone
 from wattif.series.units import parse_unit
 from wattif.study.schema import Study
-from wattif.study.series import CombinedWeather, DwdTry, EnergyCharts, File, Service, Tmy3
+from wattif.study.series import CombinedWeather, DwdTry, EnergyCharts, File, OpenMeteo, Service, Tmy3
 
 _POWER, _SUN = ("power", "energy"), ("irradiance", "irradiation")
 # The kinds of unit that make sense under each key of a technology or a combined weather.
@@ -86,11 +86,11 @@ def read_source(
 ) -> Reading:
     paths = files_of(source)
     label = paths[0].name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-    options = (
-        source
-        if isinstance(source, File)
-        else File(file=label, duplicates="last", scale=getattr(source, "scale", 1))
-    )
+    if isinstance(source, File):
+        options = source
+    else:
+        keys = source.model_dump(include={"duplicates", "max_gap", "scale"}, exclude_none=True)
+        options = File.model_validate({"file": label, "duplicates": "last"} | keys)
     pin = pinned(options.names[0].removeprefix("data:")) if options.names[0].startswith("data:") else None
     if pin and not options.timezone:
         options = options.model_copy(update={"timezone": "UTC"})  # their solar peak fits UTC
@@ -120,7 +120,10 @@ def read_source(
             f"in {unit.text}" if unit else "with no unit, taken to be the study's"
         )
     kind = "" if first.provider.name == "table" else f" ({first.provider.name})"
-    notes.insert(0, ("source", f"{label}{kind}: {what}. {pin.credit if pin else first.credit}".strip()))
+    credit = (
+        pin.credit if pin else yearly(source)[0].credit if isinstance(source, OpenMeteo) else first.credit
+    )
+    notes.insert(0, ("source", f"{label}{kind}: {what}. {credit}".strip()))
     notes += [note for column in columns.values() for note in column.notes]
     needs = {"solar": IRRADIANCE, "wind": ("wind_speed",)}
     starts = tuple(start for use in used for start in needs.get(use, ())) or ("temp_air",)

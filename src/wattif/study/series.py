@@ -10,9 +10,20 @@ from wattif.study.values import NonNegative, Positive, Source
 
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
+PVGIS_LAST_YEAR = 2023  # of version 5.3, which is the one that wattif asks
 
 
-class File(Source):
+class Dated(Source):
+    """A series whose rows have dates, with the keys that say how they are cleaned."""
+
+    duplicates: Literal["first", "last", "mean"] | None = None
+    """What to keep where rows give different values for one time. By default a `file` is refused, and other
+    sources keep the last."""
+    max_gap: NonNegative = 6
+    """The longest gap that is filled, in hours."""
+
+
+class File(Dated):
     """A provider's export or any table. Without `column`, a weather file gives all its weather."""
 
     source: Literal["file"] = "file"
@@ -36,10 +47,6 @@ class File(Source):
     """The encoding of a text file that is neither Unicode nor western European, such as cp1250."""
     sheet: str | None = None
     """The sheet of a workbook that has several."""
-    duplicates: Literal["first", "last", "mean"] | None = None
-    """What to keep where rows give different values for one time. By default they are refused."""
-    max_gap: NonNegative = 6
-    """The longest gap that is filled, in hours."""
     latitude: Latitude | None = None
     """Degrees north, for weather. By default the file's own."""
     longitude: Longitude | None = None
@@ -83,7 +90,7 @@ class CombinedWeather(Source):
         return [*([self.base] if self.base else []), *self.quantities().values()]
 
 
-class DwdTry(Source):
+class DwdTry(Dated):
     """A test reference year (2010 edition) of the German weather service. Works offline."""
 
     source: Literal["dwd_try"]
@@ -91,7 +98,7 @@ class DwdTry(Source):
     """The climate region, from 1 (North Sea coast) to 15 (Alps). Potsdam is 4."""
 
 
-class Tmy3(Source):
+class Tmy3(Dated):
     """A typical meteorological year that comes with pvlib. Works offline."""
 
     source: Literal["tmy3"]
@@ -99,7 +106,7 @@ class Tmy3(Source):
     """Greensboro in North Carolina, or Sand Point in Alaska."""
 
 
-class Service(Source):
+class Service(Dated):
     """Whole years that are downloaded once and then kept."""
 
     source: str
@@ -123,7 +130,7 @@ class Service(Source):
 
 
 class OpenMeteo(Service):
-    """Reanalysis weather from Open-Meteo's archive, with wind at 10 and 100 m."""
+    """ERA5 reanalysis weather from Open-Meteo's archive, with wind at 10 and 100 m."""
 
     source: Literal["open_meteo"]
     latitude: Latitude
@@ -133,7 +140,7 @@ class OpenMeteo(Service):
 
 
 class Pvgis(Service):
-    """Satellite irradiance from PVGIS, with temperature and wind at 10 m."""
+    """Irradiance from PVGIS for the years 2005 to 2023, with temperature and wind at 10 m."""
 
     source: Literal["pvgis"]
     first_year: Annotated[int, Field(ge=2005)]
@@ -142,6 +149,14 @@ class Pvgis(Service):
     """Degrees north."""
     longitude: Longitude
     """Degrees east."""
+
+    @model_validator(mode="after")
+    def _years_are_served(self) -> Self:
+        if self.years[-1] > PVGIS_LAST_YEAR:
+            raise ValueError(
+                f"PVGIS has no data after {PVGIS_LAST_YEAR}; end with that year, or use `source: open_meteo`"
+            )
+        return self
 
 
 class EnergyCharts(Service):
@@ -152,6 +167,14 @@ class EnergyCharts(Service):
     """The bidding zone, such as DE-LU, FR or SE3."""
     scale: float = 1
     """A factor on the prices, such as an exchange rate."""
+
+    @model_validator(mode="after")
+    def _zone_existed(self) -> Self:
+        if self.zone.upper() == "DE-LU" and self.first_year < 2018:
+            raise ValueError(
+                "the zone DE-LU starts in October 2018; start with 2019, or use DE-AT-LU for earlier years"
+            )
+        return self
 
 
 def _file_by_default(value: Any) -> Any:

@@ -65,6 +65,8 @@ class Calendar:
     """Warnings, by the name of the series that causes them."""
     by_weekday: set[int] = field(default_factory=set)
     """Years with loads or prices. Their weather moves with them, so that the two stay in step."""
+    inferred: bool = False
+    """Whether wattif chose its whole years, so that the user may not expect data to be left out."""
 
     @property
     def times(self) -> np.ndarray:
@@ -86,7 +88,9 @@ def choose_calendar(extents: list[Extent], year: int | None, local: tzinfo, step
             ]
 
         zone = min([local, UTC, *(extent.zone for extent in native)], key=lacking)
-        calendar = Calendar(new_year(years[0], zone), new_year(years[-1] + 1, zone), step, zone)
+        calendar = Calendar(
+            new_year(years[0], zone), new_year(years[-1] + 1, zone), step, zone, inferred=not year
+        )
     calendar.by_weekday = {year for extent in dated if not extent.weather for year in extent.whole_years}
     return calendar
 
@@ -142,6 +146,8 @@ def place(rows: pd.DataFrame, extent: Extent, calendar: Calendar, notes: Notes) 
         )
     known = _with_leap_days(step_means(rows, edges), edges[:-1], fine, extent.zone, notes)
     source = _source_times(np.arange(calendar.start, calendar.end, fine), extent, calendar, notes)
+    if calendar.inferred and not extent.typical:
+        notes += _unused_ends(extent, source.min(), source.max() + fine)
     at = (source - first) // fine
     inside = (at >= 0) & (at < len(known))
     at = at.clip(0, len(known) - 1)
@@ -155,13 +161,26 @@ def place(rows: pd.DataFrame, extent: Extent, calendar: Calendar, notes: Notes) 
         )
         raise InputError(
             f"has no values for {hours:g} hours at {when(source[bad])} UTC, and gaps of over "
-            f"{extent.max_gap:g} hours are not filled. Complete the file, or raise `max_gap` on the series."
+            f"{extent.max_gap:g} hours are not filled. Complete the data, or raise `max_gap` on the series."
         )
     if len(gaps := np.unique(at[np.isnan(known[at])])):
         count, hours = 1 + int((np.diff(gaps) > 1).sum()), len(gaps) * fine / HOUR
         text = f"Filled {count} gap(s) of {hours:g} hours in all; the first is at {when(edges[gaps[0]])} UTC."
         notes.append(("warning" if len(gaps) > 0.05 * len(values) else "repair", text))
     return values.reshape(-1, calendar.step // fine).mean(axis=1)
+
+
+def _unused_ends(extent: Extent, first_used: int, last_used: int) -> Notes:
+    """Warnings of data that the study leaves out. Up to a week may go to matching zones and weekdays."""
+    return [
+        (
+            "warning",
+            f"Left out the {(end - start) / DAY:,.0f} days from {when(start)} to {when(end)} UTC, because a "
+            "study uses only the whole calendar years that its series share.",
+        )
+        for start, end in ((extent.start, first_used), (last_used, extent.end))
+        if end - start > 7 * DAY
+    ]
 
 
 def _with_leap_days(

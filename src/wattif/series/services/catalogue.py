@@ -15,9 +15,11 @@ ADDRESSES = {
     "energy_charts": "https://api.energy-charts.info/price",
     "github": "https://raw.githubusercontent.com",
 }
+# At most so many requests in so many seconds. Open-Meteo allows 600 calls a minute, and counts a year as 27.
+RATE_LIMITS = {"open_meteo": (20, 61), "pvgis": (30, 1), "energy_charts": (2, 61)}
 CREDITS = {
-    "open_meteo": "Weather data by Open-Meteo.com (CC BY 4.0), with Copernicus ERA5 data. "
-    "Its free service is for non-commercial use.",
+    "open_meteo": "Weather data by Open-Meteo.com (CC BY 4.0). Its free service is for non-commercial use.",
+    "era5": "ERA5 reanalysis, Copernicus Climate Change Service.",
     "pvgis": "PVGIS (c) European Union, Joint Research Centre.",
     "energy_charts": "Energy-Charts.info, Fraunhofer ISE.",
     "dispaset": "Dispa-SET database (EUPL-1.2): Quoilin, Kavvadias and Pavicevic; "
@@ -35,6 +37,8 @@ class Download:
     """One file to fetch. `name` is its path below the cache, and below WATTIF_DATA."""
 
     name: str
+    service: str
+    """Who is asked: one of `SERVICES`."""
     url: str
     credit: str
     sha256: str | None = None
@@ -59,7 +63,7 @@ def pinned(name: str) -> Download | None:
     if (pin := _pins().get(name)) is None:
         return None
     url = "/".join([address("github").rstrip("/"), pin["repository"], pin["commit"], pin["path"]])
-    return Download(name, url, CREDITS[name.split("/")[0]], pin["sha256"])
+    return Download(name, "pinned", url, CREDITS[name.split("/")[0]], pin["sha256"])
 
 
 def yearly(source: Service) -> list[Download]:
@@ -70,15 +74,24 @@ def yearly(source: Service) -> list[Download]:
 def _one_year(source: Service, year: int) -> Download:
     query: dict[str, object]
     rows_at: tuple[str, ...]
+    credit = CREDITS[source.source]
     if isinstance(source, EnergyCharts):
         place, rows_at = source.zone, ("price",)
         query = {"bzn": source.zone, "start": f"{year}-01-01", "end": f"{year}-12-31"}
     elif isinstance(source, OpenMeteo):
-        place, rows_at = f"{source.latitude:.4f}_{source.longitude:.4f}", ("hourly", "temperature_2m")
+        # Unless a model is named, the service blends several, and changes to ECMWF's IFS in 2017.
+        # The model is part of the file's name, so that a file of that blend is never taken for ERA5.
+        place, rows_at = f"era5_{source.latitude:.4f}_{source.longitude:.4f}", ("hourly", "temperature_2m")
+        credit = f"{credit} {CREDITS['era5']}"
         # A day more at each end covers the local year in any zone. UTC avoids the service's fixed offsets.
         query = {"latitude": f"{source.latitude:.4f}", "longitude": f"{source.longitude:.4f}"}
         query |= {"start_date": max(f"{year - 1}-12-31", "1940-01-01"), "end_date": f"{year + 1}-01-01"}
-        query |= {"hourly": OPEN_METEO_VARIABLES, "wind_speed_unit": "ms", "timezone": "GMT"}
+        query |= {
+            "hourly": OPEN_METEO_VARIABLES,
+            "wind_speed_unit": "ms",
+            "timezone": "GMT",
+            "models": "era5",
+        }
     else:
         assert isinstance(source, Pvgis)
         place, rows_at = f"{source.latitude:.4f}_{source.longitude:.4f}", ("outputs", "hourly")
@@ -87,4 +100,4 @@ def _one_year(source: Service, year: int) -> Download:
         query |= {"startyear": year, "endyear": year, "angle": 0, "components": 1, "outputformat": "json"}
     base = address(source.source)
     url = base + ("&" if "?" in base else "?") + urlencode(query, safe=",")
-    return Download(f"{source.source}/{place}_{year}.json", url, CREDITS[source.source], rows_at=rows_at)
+    return Download(f"{source.source}/{place}_{year}.json", source.source, url, credit, rows_at=rows_at)

@@ -6,13 +6,8 @@ import logging
 import os
 import re
 from collections.abc import Iterator
-from http.client import HTTPException
 from pathlib import Path
-from time import sleep
 from typing import Any
-from urllib.error import HTTPError
-from urllib.parse import urlsplit
-from urllib.request import Request, urlopen
 
 from platformdirs import user_cache_path
 
@@ -24,12 +19,8 @@ from wattif.study.series import Service
 
 log = logging.getLogger("wattif")
 
-# Seconds before each further attempt. They add up to over a minute, the span of Open-Meteo's shortest limit.
-WAITS = (1, 4, 16, 45)
-LONGEST_WAIT = 120
-TIMEOUT = 120
-MAX_BYTES = 100_000_000
-PASSING = {408, 429, 500, 502, 503, 504, 529}  # 529 is PVGIS's "overloaded"
+# Every `Download.service`. The workflow runs one download at a time for each.
+SERVICES = ("open_meteo", "pvgis", "energy_charts", "pinned")
 
 
 def cache_folder() -> Path:
@@ -82,90 +73,24 @@ def obtain(download: Download) -> Path:
 
 def fetch(download: Download, path: str | Path) -> None:
     """Download, check and store one file. Nothing is written unless all of it is good."""
+    from wattif.series.services.transfer import get
+
     path = Path(path)
-    body = _get(download)
-    credit = download.credit
-    if download.sha256 and hashlib.sha256(body).hexdigest() != download.sha256:
-        raise _failure(download, "what arrived does not have the pinned checksum")
-    if download.rows_at:
-        credit = f"{credit} {_checked_answer(download, body).get('license_info', '')}".strip()
-    if download.url.endswith(".jl"):
-        body = _day_from_julia(body.decode()).encode()
     try:
+        body = get(download, cache_folder())
+        if download.url.endswith(".jl"):
+            body = _day_from_julia(body.decode()).encode()
         write_text(_checksum_file(path), f"{hashlib.sha256(body).hexdigest()}  {path.name}\n")
         with atomic(path) as partial:
             partial.write_bytes(body)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}. Set WATTIF_CACHE to a folder you can write.") from None
-    log.info("Downloaded %s. %s", download.name, credit)
+    terms = json.loads(body).get("license_info", "") if download.rows_at else ""
+    log.info("Downloaded %s. %s", download.name, f"{download.credit} {terms}".strip())
 
 
 def _checksum_file(path: Path) -> Path:
     return path.with_name(path.name + ".sha256")
-
-
-def _get(download: Download) -> bytes:
-    request = Request(download.url, headers={"User-Agent": "wattif"})
-    for wait in (*WAITS, None):
-        asked = 0
-        try:
-            with urlopen(request, timeout=TIMEOUT) as response:
-                body: bytes = response.read(MAX_BYTES + 1)
-                if len(body) > MAX_BYTES:
-                    raise _failure(download, f"the answer is over {MAX_BYTES // 10**6} MB")
-                if not response.length:  # the bytes that were promised and did not come
-                    return body
-            cause = "the connection broke off"
-        except HTTPError as error:
-            with error:
-                cause = f"the server answered {error.code}, {_reason(error)}"
-            after = error.headers.get("Retry-After", "")
-            asked = int(after) if after.isdecimal() else 0
-            if error.code not in PASSING:
-                raise _failure(download, cause, "Check the series' keys") from None
-            if asked > LONGEST_WAIT or re.search(r"(hourly|daily|monthly) .*limit", cause, re.IGNORECASE):
-                break
-        except (OSError, HTTPException) as error:
-            cause = f"no answer ({getattr(error, 'reason', error)})"
-            wait = wait if wait in WAITS[:2] else None  # being offline rarely passes in a minute
-        if wait is None:
-            break
-        log.info("%s: %s. Trying again in %g s.", download.name, cause, max(wait, asked))
-        sleep(max(wait, asked))
-    raise _failure(download, cause)
-
-
-def _reason(error: HTTPError) -> str:
-    """The service's own words: Open-Meteo's `reason`, PVGIS's `message` or Energy-Charts' `detail`."""
-    try:
-        text = error.read(2000).decode(errors="replace").strip()
-    except (OSError, HTTPException):
-        text = ""
-    try:
-        answer = json.loads(text)
-        text = str(next(answer[key] for key in ("reason", "message", "detail") if key in answer))
-    except (ValueError, TypeError, StopIteration):
-        text = "" if text.startswith("<") else text
-    return " ".join(text.split())[:300].rstrip(".") or str(error.reason)
-
-
-def _checked_answer(download: Download, body: bytes) -> dict[str, Any]:
-    try:
-        rows = answer = json.loads(body)
-        for key in download.rows_at:
-            rows = rows[key]
-        if any(row is not None for row in rows):
-            return dict(answer)
-    except (ValueError, KeyError, TypeError):
-        raise _failure(download, "the answer is not the data that was asked for") from None
-    raise _failure(download, "the service has no values for that year", "Check the series' keys")
-
-
-def _failure(download: Download, cause: str, remedy: str = "Try again later") -> InputError:
-    return InputError(
-        f"{download.name}: the download from {urlsplit(download.url).netloc} failed: {cause}. {remedy}, "
-        f"or put the file at {download.name} in a folder that WATTIF_DATA names."
-    )
 
 
 def _day_from_julia(source: str) -> str:
