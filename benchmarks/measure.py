@@ -16,9 +16,9 @@ from wattif.model.plain import plain_network
 from wattif.model.program import build_program
 from wattif.scenarios.build import build_scenarios
 from wattif.solve.backends.piqp import Piqp
-from wattif.solve.blocks.pool import Crew
 from wattif.solve.blocks.solver import WarmBlock
 from wattif.solve.blocks.split import split
+from wattif.solve.blocks.thread_pool import ThreadPool
 from wattif.solve.methods import solve
 from wattif.solve.program.extensive_form import whole_problem
 from wattif.solve.program.presolve import presolve
@@ -53,8 +53,8 @@ def floor(program, values, cores):
     parts = split(presolved.program, segment_days(presolved.program))
     point, price = parts.shared_values(presolved.reduce(values)), np.abs(program.cost).max()
     started = time.perf_counter()
-    with Crew(WarmBlock, parts.blocks, cores) as crew:
-        crew.call("solve", [(point[b.shared], np.full(2 * len(b.ties) + 1, price)) for b in parts.blocks])
+    with ThreadPool(WarmBlock, parts.blocks, cores) as pool:
+        pool.call("solve", [(point[b.shared], np.full(2 * len(b.ties) + 1, price)) for b in parts.blocks])
     return time.perf_counter() - started
 
 

@@ -12,7 +12,7 @@ from systems import EXACT, random_system
 from wattif.model.program import build_program
 from wattif.solve.benders import master
 from wattif.solve.benders.loop import Benders
-from wattif.solve.blocks.solver import FrugalBlock
+from wattif.solve.blocks.solver import ReloadedBlock
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate, operate_each
 from wattif.solve.program.reduce import pool_limits
@@ -86,7 +86,7 @@ def assert_brackets(program, solution):
 
 
 def test_blocks_that_keep_only_their_basis_reach_the_optimum(monkeypatch):
-    monkeypatch.setattr("wattif.solve.benders.loop.block_solver", lambda _: FrugalBlock)
+    monkeypatch.setattr("wattif.solve.benders.loop.block_solver", lambda _: ReloadedBlock)
     assert_brackets(network(2), solve(network(2), "benders", Settings(gap=1e-4, segment_days=0.3, threads=2)))
 
 
@@ -100,16 +100,16 @@ def test_dropping_idle_cuts_keeps_the_bounds_valid(shape, monkeypatch):
     assert_brackets(network(shape), solution)
 
 
-def test_mending_moves_links_but_not_the_design(monkeypatch):
-    program, mended, mend = network(1), [], Benders._mend
+def test_repairing_moves_links_but_not_the_design(monkeypatch):
+    program, repaired, repair = network(1), [], Benders._repair_links
     monkeypatch.setattr(
         Benders,
-        "_mend",
-        lambda self, trial, cost: mended.append((trial, mend(self, trial, cost))) or mended[-1][1],
+        "_repair_links",
+        lambda self, trial, cost: repaired.append((trial, repair(self, trial, cost))) or repaired[-1][1],
     )
     assert_brackets(program, solve(program, "benders", Settings(gap=1e-2, segment_days=3 / 24)))
-    assert any(np.sum(after.slack) < np.sum(before.slack) for before, after in mended)
-    for before, after in mended:
+    assert any(np.sum(after.slack) < np.sum(before.slack) for before, after in repaired)
+    for before, after in repaired:
         assert after.point[program.builds] == pytest.approx(before.point[program.builds])
 
 

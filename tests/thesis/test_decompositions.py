@@ -12,7 +12,8 @@ from systems import EXACT, demand, plant, program_of, random_system, source, sto
 from wattif.errors import InputError
 from wattif.model.program import build_program
 from wattif.solve.benders.start import start_at
-from wattif.solve.lagrangian.copies import Copies, PricedBlock, hire_for
+from wattif.solve.blocks.pool import worker_pool
+from wattif.solve.lagrangian.copies import Copies, PricedBlock
 from wattif.solve.lagrangian.dual import Lagrangian
 from wattif.solve.lagrangian.prices import Prices
 from wattif.solve.lagrangian.segment import Segment
@@ -125,16 +126,16 @@ def test_the_bound_holds_at_any_prices_and_working_limits(system, seed, spread, 
     space = Prices(copies, start)
     prices = space.project(space.first() + np.random.default_rng(seed).normal(0, spread, len(copies.shared)))
     np.testing.assert_allclose(space.project(prices), prices, atol=1e-6)
-    with hire_for(PricedBlock, copies.locals, Settings()) as crew:
-        bound = Lagrangian(copies, crew, room * start.scale, optimum(system)).at(prices).bound
+    with worker_pool(PricedBlock, copies.locals, Settings()) as pool:
+        bound = Lagrangian(copies, pool, room * start.scale, optimum(system)).at(prices).bound
     assert -np.inf < bound <= optimum(system) * (1 + 1e-7)
 
 
 def test_working_limits_that_shut_out_the_optimum_do_not_raise_the_bound():
     copies = Copies(seasonal(), None, investing=True)
     start = start_at(copies.split, solve(copies.program, "full", EXACT).values)
-    with hire_for(PricedBlock, copies.locals, Settings()) as crew:
-        lagrangian = Lagrangian(copies, crew, 0.2 * start.scale, optimum(seasonal))
+    with worker_pool(PricedBlock, copies.locals, Settings()) as pool:
+        lagrangian = Lagrangian(copies, pool, 0.2 * start.scale, optimum(seasonal))
         relaxed = lagrangian.at(Prices(copies, start).first())
     assert relaxed.bound <= optimum(seasonal) < relaxed.value
 
@@ -147,7 +148,7 @@ def test_a_segment_takes_over_hot_capacity_and_shares_the_next_start():
         return program.columns.where(technology="gas", role=role, period=0) & (program.columns.step == step)
 
     before = np.select([gas("hot", 15), gas("hot", 32), gas("start", 32)], [3.0, 4.0, 1.0], 0)
-    cost, upper = segment.offer(np.zeros(0), np.zeros(0), before)
+    cost, upper = segment.costs_and_bounds(np.zeros(0), np.zeros(0), before)
     assert upper[gas("hot", 15)[segment.local.shared]] == pytest.approx([3])
     credit = program.cost[gas("hot", 31)] - cost[gas("hot", 31)[segment.local.shared]]
     assert credit == pytest.approx(program.cost[gas("start", 32)] / 4 / 2)

@@ -46,7 +46,7 @@ def allowed_design(program: Program, wanted: Floats) -> Floats:
     return design
 
 
-def exhausted(program: Program) -> Mask:
+def at_limit(program: Program) -> Mask:
     """The builds for which the limits leave no room. An interior-point solver stalls on those."""
     own = investment_of(program)
     instance = highs.load(replace(own, integer=np.zeros_like(own.integer)), solver="simplex")
@@ -78,7 +78,7 @@ class Incumbent:
         self.design: Floats | None = None
         self.cost = math.inf
 
-    def offer(self, *capacities: Floats) -> None:
+    def consider(self, *capacities: Floats) -> None:
         """Try designs that cover each of these."""
         for margins in MARGINS:
             designs = [covering_design(self._program, each * m) for each in capacities for m in margins]

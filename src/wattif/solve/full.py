@@ -66,11 +66,11 @@ def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
         raise InputError("solver.name: PIQP cannot keep sizes to a `step`. Use highs, or remove the steps.")
     try:
         with Piqp() as piqp:
-            # Far tighter than the gap: short of that, an interior point has specks of every technology.
+            # Far tighter than the gap: short of that, an interior point has traces of every technology.
             answer = piqp.solve_linear(problem, min(1e-8, settings.gap / 100), clock.left)
         values = answer.values
         if answer.solved and problem.violation(values) <= 1e-6:
-            return _tidied(problem, values), answer.bound
+            return _without_noise(problem, values), answer.bound
         reason = "PIQP found no optimum."
     except SolveError as error:
         reason = str(error)
@@ -78,7 +78,7 @@ def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
     return _highs(problem, replace(settings, algorithm=None), clock)
 
 
-def _tidied(problem: LinearProblem, values: Floats) -> Floats:
+def _without_noise(problem: LinearProblem, values: Floats) -> Floats:
     """With rounding noise above a lower bound removed, if the rows allow."""
     tidy = np.where(values - problem.lower < 1e-7, problem.lower, values)
     return tidy if problem.violation(tidy) <= 1e-6 else values

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattif.solve import methods
+from wattif.solve.auto import auto
 from wattif.solve.designs import allowed_design, nearest_design
 from wattif.solve.explain import no_optimum
+from wattif.solve.polish import polish
 from wattif.solve.program import NONE, Floats, Mask, Program
 from wattif.solve.program.solution import Clock, Progress, Settings, Solution
 
@@ -16,7 +17,7 @@ from wattif.solve.program.solution import Clock, Progress, Settings, Solution
 def isolated(program: Program, settings: Settings) -> Solution:
     clock, nodes = Clock(settings.time_limit), regions(program)
     if len(nodes) == 1:
-        return methods.solve(program, "auto", settings)
+        return auto(program, settings)
     least = nearest_design(program, np.zeros(len(program.builds)))  # the lines stay at this
     if least is None:
         return no_optimum(program)
@@ -30,7 +31,8 @@ def isolated(program: Program, settings: Settings) -> Solution:
             time_limit=None if settings.time_limit is None else clock.left / rounds_left,
             checkpoint=settings.checkpoint and settings.checkpoint.with_suffix(f".{at}.npz"),
         )
-        return methods.solve(one_region(program, nodes[at], least), "auto", own)
+        region = one_region(program, nodes[at], least)
+        return polish(region, auto(region, own), own)
 
     with ThreadPoolExecutor(workers) as pool:
         solutions = list(pool.map(solve, range(len(nodes))))

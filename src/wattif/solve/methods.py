@@ -1,19 +1,15 @@
 """The methods by name."""
 
 from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
 
 from wattif.solve.auto import auto
-from wattif.solve.backends import highs
 from wattif.solve.benders.loop import benders
 from wattif.solve.full import full
 from wattif.solve.isolated import isolated
 from wattif.solve.lagrangian.admm import admm
 from wattif.solve.lagrangian.consensus import consensus
 from wattif.solve.lagrangian.subgradient import subgradient
-from wattif.solve.operate import operate
+from wattif.solve.polish import polish
 from wattif.solve.program import Program
 from wattif.solve.program.solution import Settings, Solution
 from wattif.solve.sequential import sequential
@@ -34,36 +30,4 @@ METHODS: dict[str, Callable[[Program, Settings], Solution]] = {
 
 
 def solve(program: Program, method: str, settings: Settings) -> Solution:
-    """Run a method, and complete its answer: no idle size that is free, and every scenario operated well."""
-    solution = METHODS[method](program, settings)
-    if solution.values is None:
-        return solution
-    values = _without_idle_free_sizes(program, solution.values)
-    if program.risk.weight and len(program.probability) > 1:
-        # A scenario that has no weight in the objective may have been operated badly.
-        operated = operate(program, values[program.builds], settings, values, explain=False).values
-        values = values if operated is None else operated
-    return replace(solution, design=values[program.builds], values=values)
-
-
-def _without_idle_free_sizes(program: Program, values: np.ndarray) -> np.ndarray:
-    """What costs nothing may come out at any size. Shrink it to what its operation uses."""
-    count, builds = program.first_stage, program.builds
-    free = np.zeros(count, dtype=bool)
-    free[builds] = (program.cost[builds] == 0) & (program.lower[builds] < program.upper[builds])
-    if not free.any():
-        return values
-    activity, rest = program.matrix @ values, program.matrix[:, count:] @ values[count:]
-    held = program.columns.take(slice(count)).where(role="build") & ~free
-    problem = replace(
-        program.take(slice(None), slice(count)),
-        row_lower=np.minimum(program.row_lower, activity) - rest,
-        row_upper=np.maximum(program.row_upper, activity) - rest,
-        cost=free * 1.0,
-        lower=np.where(held, values[:count], program.lower[:count]),
-        upper=np.where(held, values[:count], program.upper[:count]),
-    )
-    instance = highs.load(problem)
-    if highs.run(instance) != highs.Model.kOptimal:
-        return values
-    return np.concatenate([highs.values(instance), values[count:]])
+    return polish(program, METHODS[method](program, settings), settings)

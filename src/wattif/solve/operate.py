@@ -1,4 +1,4 @@
-"""The yardstick: a design, operated as well as it can be over every whole, connected year."""
+"""The evaluation of a design: it is operated as well as it can be over every whole, connected year."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattif.solve.backends import highs
-from wattif.solve.blocks.pool import hire
+from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.blocks.solver import UnboundedBlock, WarmBlock
 from wattif.solve.blocks.split import Block, split
 from wattif.solve.explain import no_optimum
@@ -36,7 +36,7 @@ def operate_each(
     smaller, firsts = presolved.program, [first_stage_values(program, design) for design in designs]
     valid = [first for first in firsts if first is not None]
     if program.limits_on_mean and len(program.probability) > 1 and program.rows.where(role="limit").any():
-        found = iter([_together(smaller, first) for first in valid])
+        found = iter([_all_scenarios(smaller, first) for first in valid])
     else:
         start = None if guess is None else presolved.reduce(guess)
         found = iter(_year_by_year(smaller, valid, settings, start))
@@ -89,39 +89,39 @@ def _year_by_year(
         ([point[block.shared] for point in points], guess if guess is None else guess[block.columns])
         for block in years.blocks
     ]
-    with hire(_Year, years.blocks, settings) as crew:
-        by_design = zip(*crew.call("operate", arguments), strict=True)
+    with worker_pool(_YearSolver, years.blocks, settings) as pool:
+        by_design = zip(*pool.call("operate", arguments), strict=True)
     return [
-        None if any(part is None for part in parts) else years.stitch(point, list(parts))
+        None if any(part is None for part in parts) else years.assemble(point, list(parts))
         for point, parts in zip(points, by_design, strict=True)
     ]
 
 
-class _Year:
+class _YearSolver:
     """Not kept warm between calls, so that there is one HiGHS instance per thread in memory."""
 
     def __init__(self, block: Block) -> None:
         self._block = block
-        self._hint: Ints | None = None
+        self._basis_keys: Ints | None = None
 
     def operate(self, points: list[Floats], guess: Floats | None) -> list[Floats | None]:
         solver, no_slack = WarmBlock(self._block), np.full(2 * len(self._block.ties) + 1, np.inf)
-        solver.take_hint(self._hint)
+        solver.start_from_basis(self._basis_keys)
         try:
             found = [solver.values(point, no_slack, None if at else guess) for at, point in enumerate(points)]
         except UnboundedBlock:
             return [None] * len(points)
-        self._hint = solver.hint()
+        self._basis_keys = solver.basis_keys()
         return found
 
-    def hint(self) -> Ints | None:
-        return self._hint
+    def basis_keys(self) -> Ints | None:
+        return self._basis_keys
 
-    def take_hint(self, hint: Ints | None) -> None:
-        self._hint = hint
+    def start_from_basis(self, basis_keys: Ints | None) -> None:
+        self._basis_keys = basis_keys
 
 
-def _together(program: Program, first: Floats) -> Floats | None:
+def _all_scenarios(program: Program, first: Floats) -> Floats | None:
     """Limits on the mean tie the scenarios together."""
     fixed = program.with_first_stage(program.cost[: len(first)], first, first)
     fixed = fixed.take(~fixed.rows.where(role="investment"), slice(None))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wattif.solve.designs import allowed_design, exhausted, nearest_design
+from wattif.solve.designs import allowed_design, at_limit, nearest_design
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import NONE, Floats, Labels, Mask, Program
 from wattif.solve.program.reduce import fold_bounds
@@ -18,13 +18,13 @@ def period_by_period(
     """Let `solve` choose each period's builds, after those of the periods before."""
     clock, count = Clock(settings.time_limit), len(program.horizon.weights)
     seen = replace(program, cost=program.cost + look_ahead_cost(program)) if settings.look_ahead else program
-    least, speck = program.lower[program.builds], 1e-6 * program.units()[0]
+    least, negligible = program.lower[program.builds], 1e-6 * program.units()[0]
     design, objective, messages = least.copy(), 0.0, set[str]()
     for period in range(count):
-        # The specks that an interior point leaves would make later periods hard to solve.
-        standing = np.where(design > speck, design, least)
+        # The traces that an interior point leaves would make later periods hard to solve.
+        standing = np.where(design > negligible, design, least)
         part = one_period(seen, period, standing)
-        closed = part.builds[exhausted(part)]
+        closed = part.builds[at_limit(part)]
         part.upper[closed] = part.lower[closed]
         share = None if settings.time_limit is None else clock.left / (count - period)
         allowed = nearest_design(part, standing) is not None

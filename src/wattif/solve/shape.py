@@ -1,6 +1,6 @@
 """Choices made from a program's shape. The measurements behind them are in docs/performance.md."""
 
-from wattif.solve.blocks.solver import FrugalBlock, WarmBlock
+from wattif.solve.blocks.solver import ReloadedBlock, WarmBlock
 from wattif.solve.program import Program
 
 FEW_SIZES = 12
@@ -21,10 +21,10 @@ def segment_days(program: Program) -> float | None:
     return None if easy and years > 1 else SEGMENT_DAYS
 
 
-def block_solver(program: Program) -> type[WarmBlock | FrugalBlock]:
+def block_solver(program: Program) -> type[WarmBlock | ReloadedBlock]:
     """Many scenarios take few iterations, so little time is lost by not keeping them all in HiGHS."""
     many = len(program.probability) > 1 and len(program.row_lower) > WARM_ROWS
-    return FrugalBlock if many else WarmBlock
+    return ReloadedBlock if many else WarmBlock
 
 
 def best_method(program: Program) -> str:

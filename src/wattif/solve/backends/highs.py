@@ -12,7 +12,7 @@ from wattif.solve.program import Floats, Ints, LinearProblem, Mask
 
 Highs = highspy.Highs
 Basis = highspy.HighsBasis
-VERDICTS = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, Model.kModelEmpty)
+FINAL = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, Model.kModelEmpty)
 
 
 def load(problem: LinearProblem, **options: Any) -> Highs:
@@ -50,13 +50,13 @@ def configure(highs: Highs, **options: Any) -> None:
 
 
 def run(highs: Highs, seconds: float = np.inf) -> Model:
-    """Solve from the current basis. If that ends in no verdict, try twice more from scratch."""
+    """Solve from the current basis. If that ends in no final status, try twice more from scratch."""
     configure(highs, time_limit=highs.getRunTime() + seconds)  # its clock adds up over runs
     highs.run()
     usual = {"primal_feasibility_tolerance": 1e-7, "dual_feasibility_tolerance": 1e-7}
     retries: list[dict] = [{"presolve": "off", "solver": "simplex"}, {"solver": "ipx"} | usual]
     for options in retries:
-        if highs.getModelStatus() in VERDICTS:
+        if highs.getModelStatus() in FINAL:
             break
         before = {name: highs.getOptionValue(name)[1] for name in options}
         highs.clearSolver()
@@ -66,7 +66,7 @@ def run(highs: Highs, seconds: float = np.inf) -> Model:
     status = highs.getModelStatus()
     if status == Model.kModelEmpty:
         return Model.kOptimal
-    if status not in (*VERDICTS, Model.kUnboundedOrInfeasible):
+    if status not in (*FINAL, Model.kUnboundedOrInfeasible):
         raise SolveError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}' in three tries.")
     return status
 
@@ -89,7 +89,7 @@ def basic(highs: Highs) -> Mask | None:
 
 
 def start_from_basis(highs: Highs, chosen: Mask) -> None:
-    """Have the next run begin with these columns and rows basic. HiGHS mends a wrong count."""
+    """Have the next run begin with these columns and rows basic. HiGHS corrects a wrong count."""
     kinds = np.array([highspy.HighsBasisStatus.kNonbasic, highspy.HighsBasisStatus.kBasic], dtype=object)
     statuses, basis = kinds[chosen.astype(int)].tolist(), highspy.HighsBasis()
     basis.col_status, basis.row_status = statuses[: highs.getNumCol()], statuses[highs.getNumCol() :]

@@ -23,7 +23,7 @@ _idle: list[subprocess.Popen] = []
 
 
 @dataclass(frozen=True)
-class Interior:
+class PiqpResult:
     """`values` is the last iterate. It is an optimum, and `bound` a lower bound, only if `solved`."""
 
     solved: bool
@@ -48,7 +48,7 @@ class Piqp:
         curvature: Floats | None = None,
         seconds: float = math.inf,
         **settings: object,
-    ) -> Interior:
+    ) -> PiqpResult:
         """Minimise the problem's cost, plus curvature @ x**2 / 2. Keywords are PIQP's settings."""
         if self._child.poll() is not None:
             _stop(self._child)
@@ -71,19 +71,23 @@ class Piqp:
             raise
         finally:
             alarm.cancel()
-        return Interior(answer["status"] == "PIQP_SOLVED", answer["values"], answer["duals"], answer["bound"])
+        return PiqpResult(
+            answer["status"] == "PIQP_SOLVED", answer["values"], answer["duals"], answer["bound"]
+        )
 
-    def solve_linear(self, problem: LinearProblem, gap: float, seconds: float = math.inf) -> Interior:
+    def solve_linear(self, problem: LinearProblem, gap: float, seconds: float = math.inf) -> PiqpResult:
         """Solve an LP in units that suit PIQP, and without its test of infeasibility, which misfires."""
         value, cost = problem.units()
         rows, columns = _long_row_units(problem.matrix)
         rows, columns = rows * value, columns * value
         scaled = problem.scaled(rows, columns, value * cost)
         residuals = {"eps_abs": max(gap / 10, 1e-8), "eps_rel": max(gap / 1e3, 1e-9)}
-        undaunted = {"eps_primal_inf": 1e-30, "eps_dual_inf": 1e-30, "max_iter": 350}
-        answer = self.solve(scaled, None, seconds, eps_duality_gap_rel=gap, **residuals, **undaunted)
+        no_infeasibility_test = {"eps_primal_inf": 1e-30, "eps_dual_inf": 1e-30, "max_iter": 350}
+        answer = self.solve(
+            scaled, None, seconds, eps_duality_gap_rel=gap, **residuals, **no_infeasibility_test
+        )
         values = np.clip(answer.values * columns, problem.lower, problem.upper)
-        return Interior(
+        return PiqpResult(
             answer.solved, values, answer.duals * value * cost / rows, answer.bound * value * cost
         )
 

@@ -32,6 +32,8 @@ class Saved:
 
 
 class Checkpoint:
+    """Does nothing without a path."""
+
     def __init__(self, path: Path | None, split: Split) -> None:
         self._path, self._last = path and Path(path), time.monotonic()
         self._fingerprint = _fingerprint(split) if path else ""
@@ -53,7 +55,7 @@ class Checkpoint:
         start = Start(arrays["point"], arrays["scale"], header["cost"])
         return Saved(start, cuts, arrays["constants"], arrays["prices"])
 
-    def save_now_and_then(self, start: Start, master: Master, penalties: Penalties) -> None:
+    def save_if_due(self, start: Start, master: Master, penalties: Penalties) -> None:
         if not self._path or time.monotonic() - self._last < EVERY_SECONDS:
             return
         cuts = master.cuts

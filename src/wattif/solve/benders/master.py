@@ -10,7 +10,7 @@ from wattif.errors import SolveError
 from wattif.solve.backends import highs
 from wattif.solve.backends.piqp import Piqp
 from wattif.solve.benders.start import Start
-from wattif.solve.blocks.solver import Answer
+from wattif.solve.blocks.solver import BlockResult
 from wattif.solve.blocks.split import Block, Split
 from wattif.solve.program import Floats, LinearProblem
 from wattif.solve.program.extensive_form import with_risk
@@ -47,7 +47,7 @@ class Master:
         size[size == 0] = 1
         continuous = replace(master, integer=np.zeros(self.shared, dtype=bool))
         self._rows = continuous.scaled(size, self._unit, self._cost_unit)
-        floors = np.array([_floor(block) for block in blocks]) / self._cost_unit
+        floors = np.array([_least_cost(block) for block in blocks]) / self._cost_unit
         estimates = self._rows.with_columns(np.ones(len(blocks)), floors, np.full(len(blocks), np.inf))
         scenario = np.concatenate([split.scenario, [block.scenario for block in blocks]])
         self._problem = with_risk(estimates, scenario, program.probability, program.risk)
@@ -65,7 +65,7 @@ class Master:
         for instance in (self._whole, self._boxed):
             highs.set_costs(instance, scaled)
 
-    def add_cuts(self, point: Floats, answers: list[Answer]) -> None:
+    def add_cuts(self, point: Floats, answers: list[BlockResult]) -> None:
         """estimate >= cost + slope @ (shared - point), for each block."""
         self._drop_idle_cuts()
         count = len(answers)
@@ -168,7 +168,7 @@ class Master:
         return replace(problem, lower=lower, upper=upper)
 
 
-def _floor(block: Block) -> float:
+def _least_cost(block: Block) -> float:
     """The least that a block can cost, going by its columns' bounds alone."""
     problem, priced = block.problem, block.problem.cost != 0
     return float(problem.cost[priced] @ np.where(problem.cost > 0, problem.lower, problem.upper)[priced])

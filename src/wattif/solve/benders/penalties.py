@@ -6,7 +6,7 @@ they turn out to be worth paying.
 
 import numpy as np
 
-from wattif.solve.blocks.solver import Answer
+from wattif.solve.blocks.solver import BlockResult
 from wattif.solve.blocks.split import Split
 from wattif.solve.program import NONE, Floats, Mask
 
@@ -40,7 +40,7 @@ class Penalties:
     def of_block(self, index: int) -> Floats:
         return self.prices[self._of_block[index]]
 
-    def slack(self, answers: list[Answer], weights: Floats) -> Floats:
+    def slack(self, answers: list[BlockResult], weights: Floats) -> Floats:
         """The weighted slack under each price, apart from rounding."""
         slack = np.zeros(len(self.prices))
         for entries, answer, weight in zip(self._of_block, answers, weights, strict=True):

@@ -2,7 +2,7 @@
 
 The point is taken from the inside of a level set (Pecci and Jenkins, arXiv 2403.02559), within a box around
 the best point so far. The box keeps the first, ill-informed iterates near the start, where blocks need few
-pivots. It grows when a step keeps its promise or little is left to gain, and goes once it hardly binds.
+pivots. It grows when a step reaches its level or little is left to gain, and goes once it hardly binds.
 """
 
 import math
@@ -20,16 +20,18 @@ from wattif.solve.program.solution import relative_gap
 
 LEVEL = 0.5  # of the way from the cuts' minimum up to the centre's cost
 FIRST_RADIUS = 0.15  # in units of each column's scale
-SUSPECT_RADIUS = 1e3
-SETTLED = 0.005  # the gap within the box at which it grows
+CHECK_BOUNDED_AT = 1e3
+GROW_AT_GAP = 0.005  # the gap within the box at which it grows
 VERTEX_GAP = 1e-4  # below this, every other point is the minimum itself
 
 
-class LevelSteps:
+class LevelSet:
+    """Level-set stabilisation within a trust region."""
+
     def __init__(self, master: Master, start: Start, program: Program, gap: float, piqp: Piqp) -> None:
         self._master, self._start, self._program, self._gap, self._piqp = master, start, program, gap, piqp
         self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
-        self._promised = -math.inf
+        self._level = -math.inf
         self.local = Minimum(-math.inf)  # of the cuts, within the box
 
     def first_point(self) -> Floats:
@@ -66,7 +68,7 @@ class LevelSteps:
             return vertex
         fixed = self._master.integer & self._stepped
         if left < 5 * self._gap:
-            # Nearly done: what the minimum leaves unbuilt stays so, or the design would have specks of it.
+            # Nearly done: what the minimum leaves unbuilt stays so, or the design would have traces of it.
             builds = self._program.builds
             fixed[builds] |= vertex[builds] <= self._master.lower[builds]
         lower, upper = self._box(centre)
@@ -74,7 +76,7 @@ class LevelSteps:
             np.where(fixed, vertex, np.minimum(lower, vertex)),
             np.where(fixed, vertex, np.maximum(upper, vertex)),
         )
-        self._promised = level = self.local.cost + LEVEL * (centre.cost - self.local.cost)
+        self._level = level = self.local.cost + LEVEL * (centre.cost - self.local.cost)
         point = self._master.interior(level, box, self._piqp)
         return vertex if point is None else point
 
@@ -82,16 +84,16 @@ class LevelSteps:
         def binds() -> bool:
             return centre.cost - bound > 2 * (centre.cost - self.local.cost)
 
-        settled, before = max(SETTLED, self._gap), self._radius
-        if centre.cost <= self._promised and binds():
-            self._radius *= 2  # the cuts foretold the last step well
+        settled, before = max(GROW_AT_GAP, self._gap), self._radius
+        if centre.cost <= self._level and binds():
+            self._radius *= 2  # the cuts predicted the last step well
             self.local = self._minimum(self._box(centre))
         for _ in range(10):
             if not (binds() and relative_gap(centre.cost, self.local.cost) < settled):
                 break
             self._radius *= 2
             self.local = self._minimum(self._box(centre))
-        if before < SUSPECT_RADIUS <= self._radius and unboundedness(self._program):
+        if before < CHECK_BOUNDED_AT <= self._radius and unboundedness(self._program):
             raise NoOptimum
         if not binds() and relative_gap(centre.cost, bound) < 4 * settled:
             self._boxed, self._radius = False, max(self._radius, 1)

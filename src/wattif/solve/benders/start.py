@@ -13,7 +13,7 @@ from wattif.solve.program import NONE, Floats, Ints, Labels, Program
 from wattif.solve.program.coarse import coarsen
 from wattif.solve.program.extensive_form import whole_problem
 
-SCENARIO_STEPS = 9_000  # scenarios are taken for the guess until they have this many steps
+SCENARIO_STEPS = 9_000  # scenarios are taken for the coarse solve until they have this many steps
 COARSE_ROWS = 170_000
 SECONDS = 120
 
@@ -25,7 +25,7 @@ class Start:
     cost: float  # the size of the total cost
 
 
-def guess(program: Program, piqp: Piqp, seconds: float) -> Floats:
+def coarse_solution(program: Program, piqp: Piqp, seconds: float) -> Floats:
     """Rough values for all columns, from a few scenarios at long steps. Zeros if those have no optimum."""
     count, steps = len(program.probability), program.horizon.steps
     likeliest = np.argsort(-program.probability, kind="stable")[: max(1, SCENARIO_STEPS // steps)]

@@ -7,16 +7,16 @@ import numpy as np
 
 from wattif.errors import SolveError
 from wattif.solve.benders.penalties import Penalties
-from wattif.solve.blocks.pool import Crew
-from wattif.solve.blocks.solver import Answer, UnboundedBlock
+from wattif.solve.blocks.solver import BlockResult, UnboundedBlock
 from wattif.solve.blocks.split import Split
+from wattif.solve.blocks.thread_pool import WorkerPool
 from wattif.solve.explain import NoOptimum, infeasibility
 from wattif.solve.operate import operate
 from wattif.solve.program import Floats, Mask, Program
 from wattif.solve.program.solution import Settings
 
-SUSPECT = 1e3  # penalties that had to rise this much suggest that there is no optimum
-HOPELESS = 1e9
+CHECK_PROGRAM_AT = 1e3  # penalties that had to rise this much suggest that there is no optimum
+MAX_RISE = 1e9
 
 
 @dataclass(frozen=True)
@@ -34,21 +34,23 @@ def cheaper(one: Trial, other: Trial) -> Trial:
     return other if other.cost < one.cost else one
 
 
-class Oracle:
-    def __init__(self, split: Split, crew: Crew, settings: Settings) -> None:
+class Subproblems:
+    """All blocks, with the penalties that they pay."""
+
+    def __init__(self, split: Split, pool: WorkerPool, settings: Settings) -> None:
         self.program: Program = split.program
         self.penalties = Penalties(split)
-        self._split, self._crew, self._settings = split, crew, settings
+        self._split, self._pool, self._settings = split, pool, settings
         self._scenario = np.array([block.scenario for block in split.blocks])
 
-    def ask(self, point: Floats) -> tuple[Trial, list[Answer]]:
+    def evaluate(self, point: Floats) -> tuple[Trial, list[BlockResult]]:
         """Solve every block at a point."""
         while True:
             try:
-                answers = self._crew.call("solve", self._arguments(point))
+                answers = self._pool.call("solve", self._arguments(point))
                 break
             except UnboundedBlock:  # perhaps only because slack is too cheap
-                if self.penalties.risen > SUSPECT:
+                if self.penalties.risen > CHECK_PROGRAM_AT:
                     raise NoOptimum from None
                 self.penalties.rise()
         if any(math.isinf(answer.cost) for answer in answers):
@@ -65,37 +67,37 @@ class Oracle:
         return Trial(point, cost, slack, missed=self._missed(answers)), answers
 
     def raise_penalties(self, which: Mask) -> None:
-        trusted = self.penalties.risen <= SUSPECT
+        trusted = self.penalties.risen <= CHECK_PROGRAM_AT
         self.penalties.rise(which)
-        if trusted and self.penalties.risen > SUSPECT and infeasibility(self.program):
+        if trusted and self.penalties.risen > CHECK_PROGRAM_AT and infeasibility(self.program):
             raise NoOptimum
-        if self.penalties.risen > HOPELESS:
+        if self.penalties.risen > MAX_RISE:
             raise SolveError("Benders finds no design that meets every limit exactly. Try the method `full`.")
 
-    def connect(self, trial: Trial) -> Trial:
+    def operate_design(self, trial: Trial) -> Trial:
         """Operate a point's design over whole years, from its blocks' values. That leaves no slack."""
-        values = self._stitch(trial.point)
+        values = self._assemble(trial.point)
         run = operate(self.program, values[self.program.builds], self._settings, values, explain=False)
         return Trial(trial.point) if run.values is None else Trial(trial.point, run.objective, 0, run.values)
 
     def values(self, trial: Trial) -> Floats:
         """The values behind a trial without slack. They are checked against every row of the program."""
-        values = self._stitch(trial.point) if trial.values is None else trial.values
+        values = self._assemble(trial.point) if trial.values is None else trial.values
         if self.program.violation(values) <= 1e-6:
             return values
-        if (connected := self.connect(trial).values) is None:
+        if (connected := self.operate_design(trial).values) is None:
             raise SolveError("Benders' design cannot be operated, owing to rounding. Try the method `full`.")
         return connected
 
-    def _missed(self, answers: list[Answer]) -> Floats:
+    def _missed(self, answers: list[BlockResult]) -> Floats:
         above, below = np.zeros((2, len(self._split.master.cost)))
         for block, answer in zip(self._split.blocks, answers, strict=True):
             for most, slack in zip((above, below), np.split(answer.slack[:-1], 2), strict=True):
                 most[block.ties] = np.maximum(most[block.ties], slack)
         return above - below
 
-    def _stitch(self, point: Floats) -> Floats:
-        return self._split.stitch(point, self._crew.call("values", self._arguments(point)))
+    def _assemble(self, point: Floats) -> Floats:
+        return self._split.assemble(point, self._pool.call("values", self._arguments(point)))
 
     def _arguments(self, point: Floats) -> list[tuple]:
         return [

@@ -11,33 +11,32 @@ from typing import Any
 from distributed import Client
 
 from wattif.errors import SolveError
-from wattif.solve.blocks.pool import Crew, Solver
-from wattif.solve.blocks.split import Block
+from wattif.solve.blocks.thread_pool import Solver, ThreadPool, WorkerPool
 
 WAIT_SECONDS = 600  # for a worker to join, which a batch system may queue
 MAX_LOSSES = 10
 
-_crews: dict[str, Crew] = {}  # on a worker: its share of each solve
+_pools: dict[str, ThreadPool] = {}  # on a worker: its share of each solve
 
 
 async def _work(key: str, fresh: tuple | None, method: str, arguments: list[tuple]) -> list[Any] | SolveError:
     """Runs on a worker, off its event loop, so that it goes on answering the scheduler."""
     if fresh:
-        _dismiss(key)
-        _crews[key] = Crew(*fresh)
+        _close_pool(key)
+        _pools[key] = ThreadPool(*fresh)
     try:
-        return await asyncio.to_thread(_crews[key].call, method, arguments)
+        return await asyncio.to_thread(_pools[key].call, method, arguments)
     except SolveError as error:
         return error
 
 
-def _dismiss(key: str) -> None:
-    if key in _crews:
-        _crews.pop(key).close()
+def _close_pool(key: str) -> None:
+    if key in _pools:
+        _pools.pop(key).close()
 
 
-class DaskCrew(Crew):
-    def __init__(self, solver: Solver, blocks: Sequence[Block], scheduler: str) -> None:
+class DaskPool(WorkerPool):
+    def __init__(self, solver: Solver, blocks: Sequence[Any], scheduler: str) -> None:
         self._solver, self._blocks, self._key = solver, blocks, uuid.uuid4().hex
         self._shares: dict[str, range] = {}  # the blocks that each worker has
         try:
@@ -85,5 +84,5 @@ class DaskCrew(Crew):
 
     def close(self) -> None:
         with suppress(OSError):
-            self._client.run(_dismiss, self._key)
+            self._client.run(_close_pool, self._key)
         self._client.close()

@@ -20,7 +20,7 @@ OPTIONS = {
 
 
 @dataclass(frozen=True)
-class Answer:
+class BlockResult:
     """A block's cost at a point, penalties included. At any other it is at least cost + slope @ the move."""
 
     cost: float
@@ -61,10 +61,10 @@ class WarmBlock:
             replace(elastic, matrix=matrix, row_lower=row_lower, row_upper=row_upper), **OPTIONS
         )
         self._penalties = np.full(2 * ties + 1, np.nan)
-        self._hint: Ints | None = None
-        self._last: tuple[Floats, Answer] | None = None
+        self._basis_keys: Ints | None = None
+        self._last: tuple[Floats, BlockResult] | None = None
 
-    def solve(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> Answer:
+    def solve(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> BlockResult:
         """`penalties` prices each slack of the answer. An infinite price forbids it."""
         asked = np.concatenate([shared, penalties])
         if self._last is None or not np.array_equal(asked, self._last[0]):
@@ -72,7 +72,7 @@ class WarmBlock:
             self._last = asked, self._solve(shared, penalties, guess)
         return self._last[1]
 
-    def _solve(self, shared: Floats, penalties: Floats, guess: Floats | None) -> Answer:
+    def _solve(self, shared: Floats, penalties: Floats, guess: Floats | None) -> BlockResult:
         self._price(penalties)
         moved = self._bound_coupling @ shared
         low, high = divided(self._bound_limits[0] - moved, self._bound_limits[1] - moved, self._factor)
@@ -83,12 +83,12 @@ class WarmBlock:
         self.highs.changeColsBounds(len(least), self._moving_columns, least, np.maximum(least, most))
         moved = self._row_coupling @ shared
         highs.set_row_bounds(self.highs, self._moving_rows, *(side - moved for side in self._row_limits))
-        self._warm_up(guess)
+        self._warm_start(guess)
         status = highs.run(self.highs)
         if status == highs.Model.kUnbounded:
             raise UnboundedBlock
         if status != highs.Model.kOptimal or (least > most + 1e-6 * (1 + np.abs(most))).any():
-            return Answer(np.inf, np.zeros(len(shared)), np.zeros(len(penalties)))
+            return BlockResult(np.inf, np.zeros(len(shared)), np.zeros(len(penalties)))
 
         solution = self.highs.getSolution()
         reduced = highs.floats(solution.col_dual)[self._bounded]
@@ -103,7 +103,7 @@ class WarmBlock:
             slope -= highs.floats(solution.row_dual)[self._moving_rows] @ self._row_coupling
         values = highs.floats(solution.col_value)
         slack = np.append(values[self._slacks], values[self.block.violations].sum())
-        return Answer(self.highs.getObjectiveValue(), slope, slack)
+        return BlockResult(self.highs.getObjectiveValue(), slope, slack)
 
     def values(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> Floats | None:
         """The best values of the block's columns, or None if it has none that are feasible."""
@@ -111,13 +111,13 @@ class WarmBlock:
             return None
         return highs.values(self.highs)[: len(self.block.columns)]
 
-    def hint(self) -> Ints | None:
+    def basis_keys(self) -> Ints | None:
         """The keys of the basic columns and rows. Other weather has much the same basis."""
         basic = highs.basic(self.highs)
         return None if basic is None else self._keys()[basic]
 
-    def take_hint(self, hint: Ints | None) -> None:
-        self._hint = hint
+    def start_from_basis(self, basis_keys: Ints | None) -> None:
+        self._basis_keys = basis_keys
 
     def _keys(self) -> Ints:
         width = len(self.block.columns)
@@ -125,12 +125,12 @@ class WarmBlock:
             [self.block.keys[:width], -1 - self._slacks + width, self.block.keys[width:][self._rows]]
         )
 
-    def _warm_up(self, guess: Floats | None) -> None:
+    def _warm_start(self, guess: Floats | None) -> None:
         if guess is not None:
             highs.start_from(self.highs, np.concatenate([guess, np.zeros(len(self._slacks))]))
-        elif self._hint is not None:
-            highs.start_from_basis(self.highs, np.isin(self._keys(), self._hint))
-        self._hint = None
+        elif self._basis_keys is not None:
+            highs.start_from_basis(self.highs, np.isin(self._keys(), self._basis_keys))
+        self._basis_keys = None
 
     def _price(self, penalties: Floats) -> None:
         if not np.array_equal(penalties, self._penalties):
@@ -143,15 +143,15 @@ class WarmBlock:
             self._penalties = penalties
 
 
-class FrugalBlock:
+class ReloadedBlock:
     """Keeps only its basis between solves. Loading it again takes about as long as a warm solve."""
 
     def __init__(self, block: Block) -> None:
         self._block = block
         self._basis: highs.Basis | None = None
-        self._hint: Ints | None = None
+        self._basis_keys: Ints | None = None
 
-    def solve(self, shared: Floats, penalties: Floats) -> Answer:
+    def solve(self, shared: Floats, penalties: Floats) -> BlockResult:
         with self._loaded() as solver:
             return solver.solve(shared, penalties)
 
@@ -159,21 +159,21 @@ class FrugalBlock:
         with self._loaded() as solver:
             return solver.values(shared, penalties)
 
-    def hint(self) -> Ints | None:
-        return self._hint
+    def basis_keys(self) -> Ints | None:
+        return self._basis_keys
 
-    def take_hint(self, hint: Ints | None) -> None:
-        self._hint = hint
+    def start_from_basis(self, basis_keys: Ints | None) -> None:
+        self._basis_keys = basis_keys
 
     @contextmanager
     def _loaded(self) -> Iterator[WarmBlock]:
         solver = WarmBlock(self._block)
         if self._basis is None:
-            solver.take_hint(self._hint)
+            solver.start_from_basis(self._basis_keys)
         else:
             solver.highs.setBasis(self._basis)
         yield solver
         if self._basis is None:
-            self._hint = solver.hint()
+            self._basis_keys = solver.basis_keys()
         if (basis := solver.highs.getBasis()).valid:
             self._basis = basis

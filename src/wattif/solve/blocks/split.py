@@ -55,7 +55,7 @@ class Split:
         """The shared columns' values in a solution of the program."""
         return np.concatenate([values[self.columns], self.budgets @ values])
 
-    def stitch(self, shared: Floats, parts: list[Floats]) -> Floats:
+    def assemble(self, shared: Floats, parts: list[Floats]) -> Floats:
         """The program's values, from those of the shared columns and of each block."""
         values = np.empty(len(self.program.cost))
         values[self.columns] = shared[: len(self.columns)]
@@ -76,55 +76,57 @@ def split(program: Program, segment_days: float | None) -> Split:
     segments = segment_of_steps(program, segment_days)
     shape = len(program.probability), len(program.horizon.weights), int(segments[-1]) + 1
 
-    def home(scenario: Ints, period: Ints, step: Ints) -> Ints:
+    def block_number(scenario: Ints, period: Ints, step: Ints) -> Ints:
         number = (scenario * shape[1] + period) * shape[2] + segments[step]
         return np.where((scenario == NONE) | ((step == NONE) & (shape[2] > 1)), NONE, number).astype(np.int32)
 
     columns, rows, matrix = program.columns, program.rows, program.matrix
-    column_home = home(columns.scenario, columns["period"], columns.step)
-    row_home = home(rows.scenario, rows["period"], rows.step)
-    row_home[rows.where(role="limit")] = NONE  # a design may break a limit, so that needs a priced budget
+    column_block = block_number(columns.scenario, columns["period"], columns.step)
+    row_block = block_number(rows.scenario, rows["period"], rows.step)
+    row_block[rows.where(role="limit")] = NONE  # a design may break a limit, so that needs a priced budget
 
-    entry_home = np.repeat(row_home, np.diff(matrix.indptr))
-    is_shared = column_home == NONE
-    is_shared[matrix.indices[(entry_home != NONE) & (entry_home != column_home[matrix.indices])]] = True
+    entry_block = np.repeat(row_block, np.diff(matrix.indptr))
+    is_shared = column_block == NONE
+    is_shared[matrix.indices[(entry_block != NONE) & (entry_block != column_block[matrix.indices])]] = True
     first = columns.scenario == NONE
     shared = np.concatenate([np.flatnonzero(first), np.flatnonzero(is_shared & ~first)])
-    column_home[is_shared] = NONE
+    column_block[is_shared] = NONE
 
-    long_rows = np.flatnonzero(row_home == NONE)
-    budgets, budget_home, budget_row = _budgets(matrix[long_rows], column_home)
+    long_rows = np.flatnonzero(row_block == NONE)
+    budgets, budget_block, budget_row = _budgets(matrix[long_rows], column_block)
     master = _master(program, shared, long_rows, is_shared, budget_row)
     place = np.full(len(first), NONE, dtype=np.int32)
     place[shared] = np.arange(len(shared))
     count = int(np.prod(shape))
-    members = zip(*(_members(homes, count) for homes in (row_home, column_home, budget_home)), strict=True)
+    members = zip(
+        *(_members(numbers, count) for numbers in (row_block, column_block, budget_block)), strict=True
+    )
     blocks = [
         _block(
             program, np.unravel_index(number, shape), own_rows, own, budgets[used], len(shared) + used, place
         )
         for number, (own_rows, own, used) in enumerate(members)
     ]
-    scenario = np.concatenate([columns.scenario[shared], budget_home // (shape[1] * shape[2])])
+    scenario = np.concatenate([columns.scenario[shared], budget_block // (shape[1] * shape[2])])
     family = np.concatenate([columns.group[shared], len(columns.groups) + budget_row])
     return Split(program, blocks, master, shared, scenario, family, budgets)
 
 
-def _members(homes: Ints, count: int) -> list[Ints]:
-    order = np.argsort(homes, kind="stable")
-    return [*np.split(order, np.searchsorted(homes[order], np.arange(count)))[1:]]
+def _members(numbers: Ints, count: int) -> list[Ints]:
+    order = np.argsort(numbers, kind="stable")
+    return [*np.split(order, np.searchsorted(numbers[order], np.arange(count)))[1:]]
 
 
-def _budgets(long_rows: sparse.csr_array, column_home: Ints) -> tuple[sparse.csr_array, Ints, Ints]:
+def _budgets(long_rows: sparse.csr_array, column_block: Ints) -> tuple[sparse.csr_array, Ints, Ints]:
     """Each block's part of each long row, with that block and that row."""
     entries = long_rows.tocoo()
-    local = column_home[entries.col] != NONE
-    size = int(column_home.max()) + 1
+    local = column_block[entries.col] != NONE
+    size = int(column_block.max()) + 1
     pairs, budget = np.unique(
-        entries.row[local].astype(np.int64) * size + column_home[entries.col[local]], return_inverse=True
+        entries.row[local].astype(np.int64) * size + column_block[entries.col[local]], return_inverse=True
     )
     use = sparse.csr_array(
-        (entries.data[local], (budget, entries.col[local])), shape=(len(pairs), len(column_home))
+        (entries.data[local], (budget, entries.col[local])), shape=(len(pairs), len(column_block))
     )
     return use, pairs % max(size, 1), pairs // max(size, 1)
 

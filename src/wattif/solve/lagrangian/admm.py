@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.designs import Incumbent
 from wattif.solve.explain import no_optimum
-from wattif.solve.lagrangian.copies import Copies, Local, block_days, hire_for, refuse_unless_linear
+from wattif.solve.lagrangian.copies import Copies, Local, block_days, refuse_unless_linear
 from wattif.solve.lagrangian.proximal import ProximalBlock
 from wattif.solve.program import NONE, Floats, Program
 from wattif.solve.program.solution import Clock, Progress, Settings, Solution
@@ -30,20 +31,20 @@ def admm(program: Program, settings: Settings) -> Solution:
     agreed, penalty = np.clip(0, master.lower, master.upper), first_penalty(copies)
     scaled_price = np.zeros(len(of))
 
-    with hire_for(ProximalBlock, copies.locals, settings) as crew:
+    with worker_pool(ProximalBlock, copies.locals, settings) as pool:
         for iteration in range(1, MAX_ITERATIONS + 1):
             # All blocks at once (4.3.18a), then the shared columns (b), then the prices (c).
             pulls = copies.by_block(agreed[of] - scaled_price), copies.by_block(penalty[of])
-            answers = crew.call("solve", zip(*pulls, strict=True))
+            answers = pool.call("solve", zip(*pulls, strict=True))
             if None in answers:
                 return no_optimum(copies.program)
             costs, chosen = (np.hstack(each) for each in zip(*answers, strict=True))
-            leaning = OVER_RELAXATION * chosen + (1 - OVER_RELAXATION) * agreed[of]
-            answer = centre.solve(copies.mean(leaning + scaled_price), penalty * copies.holders)
+            relaxed = OVER_RELAXATION * chosen + (1 - OVER_RELAXATION) * agreed[of]
+            answer = centre.solve(copies.mean(relaxed + scaled_price), penalty * copies.holders)
             if answer is None:
                 return no_optimum(copies.program)
             before, (investment, agreed) = agreed, answer
-            scaled_price += leaning - agreed[of]
+            scaled_price += relaxed - agreed[of]
 
             # Residuals and sizes by family, whose products are money.
             primal, dual = copies.norms(chosen - agreed[of]), copies.norms((penalty * (agreed - before))[of])
@@ -52,7 +53,7 @@ def admm(program: Program, settings: Settings) -> Solution:
             tolerance = RESIDUAL_PER_GAP * settings.gap * (abs(investment) + np.abs(costs).sum())
             last = not clock.left or iteration == MAX_ITERATIONS
             if last or iteration % OPERATE_EVERY == 0:
-                best.offer(agreed, np.maximum(agreed, copies.greatest(chosen)))
+                best.consider(agreed, np.maximum(agreed, copies.greatest(chosen)))
             history.append(Progress(iteration, clock.elapsed, -math.inf, best.cost).log("admm"))
             # Small residuals can still hide a shortage that is dear, so the design must bear them out.
             objective = investment + costs.sum()

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from wattif.errors import InputError
+from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.designs import allowed_design
 from wattif.solve.explain import KEYS, infeasibility
-from wattif.solve.lagrangian.copies import Copies, PricedBlock, hire_for, refuse_unless_linear
+from wattif.solve.lagrangian.copies import Copies, PricedBlock, refuse_unless_linear
 from wattif.solve.lagrangian.cost_curve import cost_curve
 from wattif.solve.lagrangian.segment import Segment
 from wattif.solve.periods import period_by_period
@@ -21,7 +22,7 @@ from wattif.solve.shape import SEGMENT_DAYS
 # a segment pays if it has invested, the share if it has not, and beta.
 REBATES = [(0.5, 0.1, 0.5), (0.6, 0.1, 0.6), (0.7, 0.2, 0.7), (0.8, 0.2, 0.8), (0.8, 0.3, 0.9)]
 REBATES += [(0.8, 0.4, 1.0), (0.8, 0.5, 1.0), (0.8, 0.6, 1.0), (0.8, 0.6, 1.0), (0.8, 0.6, 1.0)]
-STUCK = (
+NO_SEGMENT_OPTIMUM = (
     "The method `consensus` finds no optimum for some segment alone, with sizes at a rebate and storage that "
     "ends as it began. Allow unserved demand, give what earns money a `max_size`, or use `benders`."
 )
@@ -45,7 +46,7 @@ def _one_period(program: Program, settings: Settings) -> Solution:
     built = np.zeros((len(segments), len(price)))
     operation = np.full(len(copies.program.cost), np.nan)  # at the boundaries, in the round before
 
-    with hire_for(PricedBlock, [segment.local for segment in segments], settings) as crew:
+    with worker_pool(PricedBlock, [segment.local for segment in segments], settings) as pool:
         # In the first round, each segment pays its plain share.
         for number, (invested, not_invested, beta) in enumerate([(1.0, 1.0, 0.0), *REBATES]):
             widths, shares = _curves(built, weights, beta)
@@ -53,12 +54,14 @@ def _one_period(program: Program, settings: Settings) -> Solution:
             for segment, own, weight in zip(segments, built, weights, strict=True):
                 rebated = price * np.where(own > 0, invested, not_invested)
                 alone = 1 / (1 - beta * (1 - weight))
-                offers.append(segment.offer(rebated * weight * np.minimum(shares, alone), widths, operation))
-            answers = crew.call("solve", offers)
+                offers.append(
+                    segment.costs_and_bounds(rebated * weight * np.minimum(shares, alone), widths, operation)
+                )
+            answers = pool.call("solve", offers)
             if not all(math.isfinite(cost) for cost, _, _ in answers):
                 if reason := infeasibility(program):
                     return Solution("infeasible", message=reason)
-                raise InputError(STUCK)
+                raise InputError(NO_SEGMENT_OPTIMUM)
             running = 0.0
             for at, (cost, values, _) in enumerate(answers):
                 built[at] = segments[at].read(values, operation)

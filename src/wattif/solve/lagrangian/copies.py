@@ -1,15 +1,12 @@
 """Variable splitting (Granfeldt 2023, 4.2.3): each block chooses its own copy of what it shares."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, cast
 
 import numpy as np
 from scipy import sparse
 
 from wattif.errors import InputError
 from wattif.solve.backends import highs
-from wattif.solve.blocks.pool import Crew, Solver, hire
 from wattif.solve.blocks.split import Block, Split, segment_of_steps, split
 from wattif.solve.program import Floats, Ints, LinearProblem, Mask, Program
 from wattif.solve.program.presolve import presolve
@@ -122,11 +119,6 @@ def _local(parts: Split, block: Block, investing: bool) -> Local:
     rows = spread(master.matrix[within], own + np.cumsum(held) - 1)
     problem = problem.with_rows(rows, master.row_lower[within], master.row_upper[within])
     return Local(problem, own + place, block.shared, block.period)
-
-
-def hire_for(solver: Callable[[Local], Any], blocks: Sequence[Local], settings: Settings) -> Crew:
-    """A crew reads nothing of a block but its period."""
-    return hire(cast(Solver, solver), cast(Sequence[Block], blocks), settings)
 
 
 class PricedBlock:

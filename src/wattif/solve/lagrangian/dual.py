@@ -8,11 +8,11 @@ from scipy import sparse
 
 from wattif.errors import InputError
 from wattif.solve.backends import highs
-from wattif.solve.blocks.pool import Crew
+from wattif.solve.blocks.thread_pool import WorkerPool
 from wattif.solve.lagrangian.copies import Copies
 from wattif.solve.program import Floats
 
-ROOM = 1.5  # a block may first choose this many times a capacity's scale
+LIMIT_FACTOR = 1.5  # a block may first choose this many times a capacity's scale
 
 
 @dataclass(frozen=True)
@@ -25,10 +25,12 @@ class Relaxed:
 class Lagrangian:
     """Working limits on the capacities keep the blocks finite. They need not hold at the optimum."""
 
-    def __init__(self, copies: Copies, crew: Crew, scale: Floats, upper_bound: float) -> None:
-        self._copies, self._crew = copies, crew
+    def __init__(self, copies: Copies, pool: WorkerPool, scale: Floats, upper_bound: float) -> None:
+        self._copies, self._pool = copies, pool
         program, master = copies.program, copies.split.master
-        self._limits = np.where(copies.role == "capacity", ROOM * np.maximum(scale, master.lower), np.inf)
+        self._limits = np.where(
+            copies.role == "capacity", LIMIT_FACTOR * np.maximum(scale, master.lower), np.inf
+        )
 
         # No optimal design spends more on building than the upper bound leaves after the least operation.
         running = program.cost * np.append(program.probability, 1)[program.columns.scenario]
@@ -43,23 +45,27 @@ class Lagrangian:
         copies = self._copies
         limits, allowed = self._limits[copies.shared], copies.split.master.upper[copies.shared]
         offers = copies.by_block(prices), copies.by_block(np.minimum(limits, allowed))
-        answers = self._crew.call("solve", zip(*offers, strict=True))
+        answers = self._pool.call("solve", zip(*offers, strict=True))
         costs, chosen, reduced = (np.hstack(each) for each in zip(*answers, strict=True))
         if not np.isfinite(costs).all():
             raise InputError(
                 "The method `subgradient` finds no optimum for a segment that may buy and sell what it "
                 "stores. Give every technology a size or a `capex`, or use `benders`."
             )
-        # With its rent added to the price, a block would choose the same without a working limit.
-        rent = np.where(limits < allowed, np.maximum(0, -reduced), 0)
+        # With the shadow price of its limit added, a block would choose the same without a working limit.
+        shadow_price = np.where(limits < allowed, np.maximum(0, -reduced), 0)
         value = costs.sum() + self._shared_part(prices)
-        bound = costs.sum() + rent @ chosen + self._shared_part(prices + rent) if rent.any() else value
+        bound = (
+            costs.sum() + shadow_price @ chosen + self._shared_part(prices + shadow_price)
+            if shadow_price.any()
+            else value
+        )
         return Relaxed(value, bound, chosen)
 
-    def make_room(self, capacities: Floats) -> bool:
+    def widen_limits(self, capacities: Floats) -> bool:
         """Widen the working limits that these come close to, and say whether there were any."""
         tight = (capacities > 0.9 * self._limits) & (self._limits < self._copies.split.master.upper)
-        self._limits[tight] *= ROOM
+        self._limits[tight] *= LIMIT_FACTOR
         return bool(tight.any())
 
     def _shared_part(self, prices: Floats) -> float:

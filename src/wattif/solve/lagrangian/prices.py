@@ -14,7 +14,7 @@ from wattif.solve.program import Floats, Ints, Mask
 
 SWEEPS = 20
 LINK_PRICE = 0.3  # a large change in a link's price, as a share of the mean cost of energy
-SEASON = 20  # how much faster a store's prices move all together than apart
+COMMON_MODE_GAIN = 20  # how much faster a store's prices move all together than apart
 
 
 class Prices:
@@ -52,7 +52,7 @@ class Prices:
         offered = np.where(np.isnan(self._offered), copies.mean(chosen), self._offered)
         slope = chosen - offered[copies.shared]
         together = self._buying * self._family_mean(self._buying * slope)
-        direction = self._metric * (slope + SEASON * together)
+        direction = self._metric * (slope + COMMON_MODE_GAIN * together)
         if slope @ direction <= 0:
             return prices
         # Only the part that survives the projection gains anything (Larsson et al. 1996).

@@ -14,7 +14,7 @@ SIDES = ("row_lower", "row_upper", "lower", "upper")
 TOLERANCES = {"eps_abs": 1e-6, "eps_rel": 1e-7, "eps_duality_gap_abs": 1e-6, "eps_duality_gap_rel": 1e-7}
 
 
-class _Child:
+class _ThreadPiqp:
     """A PIQP process that ends with the thread that uses it."""
 
     def __init__(self) -> None:
@@ -37,7 +37,7 @@ class ProximalBlock:
     def solve(self, target: Floats, penalty: Floats) -> tuple[float, Floats] | None:
         """Minimise its cost + penalty / 2 x (copies - target)^2. Gives that cost alone, and the copies."""
         if not hasattr(_thread, "child"):
-            _thread.child = _Child()
+            _thread.child = _ThreadPiqp()
         copies, cost = self._local.copies, self._scaled.cost.copy()
         curvature = np.zeros(len(cost))
         curvature[copies] = penalty * self._value / self._cost

@@ -70,7 +70,7 @@ class Segment:
         self._next_hot = [found[name] for name in names]
         self._next_start = [found[name.replace("-hot|", "-start|", 1)] for name in names]
 
-    def offer(self, prices: Floats, widths: Floats, operation: Floats) -> tuple[Floats, Floats]:
+    def costs_and_bounds(self, prices: Floats, widths: Floats, operation: Floats) -> tuple[Floats, Floats]:
         """Costs and upper bounds, from those of the classes and the operation in the round before."""
         cost, before = self._cost.copy(), operation[self.local.shared]
         upper = np.where(self._taken_over, np.fmin(self._upper, before), self._upper)  # 3.2.15

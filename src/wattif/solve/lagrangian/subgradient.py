@@ -7,10 +7,11 @@ import numpy as np
 
 from wattif.errors import InputError
 from wattif.solve.benders.start import start_at
+from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.designs import Incumbent
 from wattif.solve.explain import infeasibility
 from wattif.solve.isolated import isolated
-from wattif.solve.lagrangian.copies import Copies, PricedBlock, block_days, hire_for, refuse_unless_linear
+from wattif.solve.lagrangian.copies import Copies, PricedBlock, block_days, refuse_unless_linear
 from wattif.solve.lagrangian.dual import Lagrangian
 from wattif.solve.lagrangian.prices import Prices
 from wattif.solve.operate import operate
@@ -21,8 +22,8 @@ from wattif.solve.sequential import sequential
 MAX_ITERATIONS = 500
 RECOVER_EVERY = 25
 PATIENCE, SHRINK, LEAST_SCALE = 10, 0.7, 0.25  # the scale shrinks after this many steps without a gain
-HEADROOM = 0.03  # above the upper bound. With a tight one, the steps die out before the averages settle.
-LATENESS = 4  # iterate k has the weight k**4 in the averages (Gustavsson et al. 2015)
+TARGET_MARGIN = 0.03  # above the upper bound. With a tight one, the steps die out before the averages settle.
+AVERAGING_POWER = 4  # iterate k has the weight k**4 in the averages (Gustavsson et al. 2015)
 
 
 def subgradient(program: Program, settings: Settings) -> Solution:
@@ -38,8 +39,8 @@ def subgradient(program: Program, settings: Settings) -> Solution:
     mean_prices, mean_copies, weights = prices, np.zeros(len(prices)), 0
     highest = bound = -math.inf
 
-    with hire_for(PricedBlock, copies.locals, settings) as crew:
-        lagrangian = Lagrangian(copies, crew, start.scale, known.objective)
+    with worker_pool(PricedBlock, copies.locals, settings) as pool:
+        lagrangian = Lagrangian(copies, pool, start.scale, known.objective)
         for iteration in range(1, MAX_ITERATIONS + 1):
             relaxed = lagrangian.at(prices)
             bound = max(bound, relaxed.bound)
@@ -47,22 +48,22 @@ def subgradient(program: Program, settings: Settings) -> Solution:
             if stalled == PATIENCE:
                 scale, stalled = max(LEAST_SCALE, scale * SHRINK), 0
 
-            weights += iteration**LATENESS
-            mean_copies = mean_copies + iteration**LATENESS / weights * (relaxed.copies - mean_copies)
-            mean_prices = mean_prices + iteration**LATENESS / weights * (prices - mean_prices)
+            weights += iteration**AVERAGING_POWER
+            mean_copies = mean_copies + iteration**AVERAGING_POWER / weights * (relaxed.copies - mean_copies)
+            mean_prices = mean_prices + iteration**AVERAGING_POWER / weights * (prices - mean_prices)
             last = not clock.left or iteration == MAX_ITERATIONS
             if last or iteration % RECOVER_EVERY == 0:
                 # In the limit, the blocks that pay for a capacity agree on it, and the others use less.
                 most, paid = copies.greatest(mean_copies), copies.mean(mean_copies, np.abs(mean_prices))
-                best.offer(paid, (paid + most) / 2, most)
+                best.consider(paid, (paid + most) / 2, most)
                 bound = max(bound, lagrangian.at(mean_prices).bound)
-                if lagrangian.make_room(paid):
+                if lagrangian.widen_limits(paid):
                     highest = -math.inf
             history.append(Progress(iteration, clock.elapsed, bound, best.cost).log("subgradient"))
             closed = relative_gap(best.cost, bound) <= settings.gap
             if last or closed:
                 break
-            room = max(0, known.objective - relaxed.value) + HEADROOM * start.cost
+            room = max(0, known.objective - relaxed.value) + TARGET_MARGIN * start.cost
             prices = space.step(prices, relaxed.copies, scale * room)  # Polyak's rule (4.3.2)
     message = "" if closed else "Stopped before the gap was closed. This is the best design so far."
     return best.solution(best.cost, bound, history, message)

@@ -23,6 +23,7 @@ NONE = -1
 GROUP_FIELDS = {
     "name": "",  # unique within a period
     "role": "",
+    "component": "",  # the name of its PyPSA component
     "technology": "",
     "node": "",
     "carrier": "",
@@ -85,6 +86,7 @@ class Horizon:
     periods: list[int] = field(default_factory=list)  # first years; empty for a single period
     weights: list[float] = field(default_factory=lambda: [1.0])  # discounted years in each period
     discount_rate: float = 0.0
+    step_names: list[str] = field(default_factory=list)  # the snapshots of an imported network
 
 
 @dataclass(frozen=True)
@@ -235,7 +237,10 @@ class Program(LinearProblem):
     def load(cls, path: str | Path) -> "Program":
         header, arrays = load_arrays(path, FORMAT)
         rows, columns = (
-            Labels(pd.DataFrame(header[side]), *(arrays[f"{side}_{name}"] for name in _LABEL_ARRAYS))
+            Labels(
+                pd.DataFrame(GROUP_FIELDS | header[side], _index(header[side])),
+                *(arrays[f"{side}_{name}"] for name in _LABEL_ARRAYS),
+            )
             for side in ("rows", "columns")
         )
         shape = len(rows.group), len(columns.group)
@@ -248,6 +253,10 @@ class Program(LinearProblem):
             limits_on_mean=header["limits_on_mean"],
             **{name: arrays[name] for name in _ROW_ARRAYS + _COLUMN_ARRAYS},
         )
+
+
+def _index(groups: dict[str, list]) -> range:
+    return range(len(groups.get("name", ())))
 
 
 def _typical(numbers: Floats) -> float:

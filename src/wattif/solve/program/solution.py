@@ -18,6 +18,8 @@ Status = Literal["optimal", "feasible", "infeasible", "failed"]
 
 @dataclass(frozen=True)
 class Settings:
+    """The keys under `solver` in a study, and what the job or the caller adds."""
+
     gap: float = 1e-3
     time_limit: float | None = None
     threads: int = 1
@@ -27,6 +29,8 @@ class Settings:
     look_ahead: bool = False
     checkpoint: Path | None = None  # a long solve saves its state here, and resumes from it
     scheduler: str | None = None  # the address of a Dask scheduler whose workers take the blocks
+    duals: bool = False  # `full` and `benders` also give the duals of the rows
+    interruptible: bool = False  # Ctrl-C acts as the time limit
 
 
 class Clock:
@@ -45,6 +49,8 @@ class Clock:
 
 
 class Progress(NamedTuple):
+    """The bounds after one iteration."""
+
     iteration: int
     seconds: float
     lower_bound: float
