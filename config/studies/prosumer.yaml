@@ -51,9 +51,10 @@ saa: {replications: 3, years: 2, evaluation_years: 4}
 # The carrier `own` is the village's own generation. Only it may be stored, made into hydrogen or exported.
 # The carrier `electricity` serves demand, from `own`, the grid, the battery and the fuel cell.
 technologies:
-  households: {kind: demand, load: [households, rooftops], surplus_to: own}
-  farm: {kind: demand, load: farm}
-  treatment_plant: {kind: demand, load: treatment_plant}
+  # The price of unserved electricity is assumed. It is below the peak charge, so a month's top hours may be shed.
+  households: {kind: demand, load: [households, rooftops], surplus_to: own, unserved_price: 10}
+  farm: {kind: demand, load: farm, unserved_price: 10}
+  treatment_plant: {kind: demand, load: treatment_plant, unserved_price: 10}
   vehicles: {kind: demand, carrier: hydrogen, load: vehicles, unserved_price: 30}   # assumed, 1,000 a kg
   heating: {kind: demand, carrier: heat, load: heating, unserved_price: 30}
 

@@ -23,7 +23,7 @@ def indicators(
             table[table["period"] == data.period] for table in (run.groups, costs, generation, by_technology)
         )
         load, buying = data.demand(), run.series(period=data.period, bought=True)
-        missing = run.series(period=data.period, role="unserved").clip(min=0)
+        missing = run.unserved(data.period)
         demand, unserved = run.yearly(load), run.yearly(missing)
         cost = spent.loc[~spent["part"].isin(NOT_IN_LCOE), "cost"].sum() / data.weight
         own = groups.loc[groups["role"].isin(["output", "surplus"]) & ~groups["bought"], "energy"].sum()
@@ -39,7 +39,7 @@ def indicators(
             ("curtailed_energy", curtailed, energy),
             ("demand", demand, energy),
             ("unserved_energy", unserved, energy),
-            ("unserved_hours", run.yearly(1.0 * (missing > run.speck)), "h"),
+            ("unserved_hours", run.yearly(1.0 * (missing > 0)), "h"),
             ("emissions", groups["emissions"].sum(), "t"),
             ("storage_overlap", each.loc[each["indicator"] == "storage_overlap", "value"].sum(), energy),
         ]

@@ -69,6 +69,11 @@ class Operation:
         place = np.ravel_multi_index((columns.scenario[chosen], columns.step[chosen]), shape)
         return np.bincount(place, self.values[chosen], shape[0] * shape[1]).astype(float).reshape(shape)
 
+    def unserved(self, period: int) -> Floats:
+        """The power that is not served, over scenario and step, without the solver's noise."""
+        missing = self.series(period=period, role="unserved")
+        return np.where(missing > self.speck, missing, 0.0)
+
     def size(self, **labels: object) -> float:
         return float(self.values[self.program.columns.where(role="capacity", **labels)].clip(min=0).sum())
 

@@ -1,10 +1,13 @@
 """The tables that every study has, one result at a time."""
 
+import math
 from dataclasses import asdict
 
 import pandas as pd
 
+from wattif.analysis.operation import Operation
 from wattif.analysis.result import Result
+from wattif.model.notes import study_notes
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.solution import Progress
 
@@ -15,11 +18,21 @@ NOTES = ["series", "kind", "text"]
 
 def summary(result: Result) -> pd.DataFrame:
     row = {name: getattr(result.outcome, name) for name in SUMMARY}
-    return pd.DataFrame([row | {"sweep": result.sweep}])
+    return pd.DataFrame([row | {"sweep": result.sweep} | _unserved(result)])
+
+
+def _unserved(result: Result) -> dict[str, float]:
+    """The expected energy in a year and its share of all demand, in the period where that is highest."""
+    share = energy = math.nan
+    if result.solved:
+        run = Operation.of(result)
+        yearly = [(run.yearly(run.unserved(d.period)), run.yearly(d.demand())) for d in run.periods]
+        share, energy = max((missing / demand if missing else 0.0, missing) for missing, demand in yearly)
+    return {"unserved_energy": energy, "unserved_share": share}
 
 
 def capacities(result: Result) -> pd.DataFrame:
-    """Also of a design that turned out infeasible on the yardstick, to show what fell short."""
+    """Also of a design that turned out infeasible in the evaluation, to show what fell short."""
     if result.solved:
         return capacities_of(result.program, result.values)
     if result.outcome.status == "infeasible" and result.solution.values is not None:
@@ -50,5 +63,8 @@ def convergence(result: Result) -> pd.DataFrame:
 
 
 def data_notes(result: Result) -> pd.DataFrame:
-    made = (result.sources.scenarios / "scenarios.json").exists()
-    return pd.DataFrame([asdict(note) for note in result.scenario_set.notes] if made else [], columns=NOTES)
+    """What was said of the data and of the study, if the run got as far as its scenarios."""
+    notes = []
+    if (result.sources.scenarios / "scenarios.json").exists():
+        notes = result.scenario_set.notes + study_notes(result.study, result.scenario_set)
+    return pd.DataFrame([asdict(note) for note in notes], columns=NOTES)

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from wattif.model.economics import period_weights, period_years
+from wattif.model.unserved import default_unserved_price
 from wattif.profiles import wind
 from wattif.profiles.clock import local_zone
 from wattif.scenarios import dataset
@@ -81,6 +82,11 @@ class PeriodData:
     def demand(self, node: str | None = None, carrier: str | None = None) -> Floats:
         """The sum of the positive loads."""
         return sum((load.clip(min=0) for _, load in self.loads(node, carrier)), np.zeros(self.shape))
+
+    @cached_property
+    def unserved_price(self) -> float:
+        """The price for demands that have none of their own."""
+        return default_unserved_price(self.study, self.scenarios).price
 
     @cached_property
     def months(self) -> np.ndarray:

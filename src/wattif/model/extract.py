@@ -24,7 +24,7 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
 
     def describe(family: str, name: str) -> dict:
         component, _, attribute = family.partition("-")
-        fields: dict = {"name": f"{family}|{name}", "period": builder.period}
+        fields: dict = {"name": f"{family}|{name}", "component": name, "period": builder.period}
         if component == "Bus":
             node, carrier = builder.buses[name]
             return fields | {"role": "balance" if carrier else "", "node": node, "carrier": carrier}

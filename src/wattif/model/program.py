@@ -14,6 +14,7 @@ from wattif.model.economics import period_weights
 from wattif.model.extract import extract
 from wattif.model.investment import investment_program
 from wattif.model.network import complete, describe
+from wattif.scenarios.dataset import with_case_statistics
 from wattif.solve.program import Horizon, Labels, Program
 from wattif.solve.program.reduce import fold_bounds
 from wattif.solve.program.risk import RiskMeasure
@@ -24,6 +25,7 @@ BATCH_SIZE = 700_000
 
 
 def build_program(study: Study, scenarios: xr.Dataset, processes: int = 1) -> Program:
+    scenarios = with_case_statistics(scenarios, scenarios)  # for the batches
     investment = investment_program(study, horizon_of(study, scenarios))
     count, periods = scenarios.sizes["scenario"], len(investment.horizon.weights)
     size = count * scenarios.sizes["step"] * len(study.assets)

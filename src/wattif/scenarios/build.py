@@ -6,11 +6,12 @@ import xarray as xr
 from wattif.errors import InputError
 from wattif.profiles.clock import local_zone
 from wattif.profiles.modelled import add_modelled
+from wattif.scenarios.dataset import with_case_statistics
 from wattif.scenarios.design_days import design_days
 from wattif.scenarios.resample import resample
 from wattif.scenarios.sampling import sampled_rows, sampled_years
 from wattif.scenarios.seasonal import seasonal_days
-from wattif.scenarios.store import ScenarioSet
+from wattif.scenarios.store import ScenarioSet, latitudes_of
 from wattif.scenarios.table import table_scenarios
 from wattif.scenarios.variables import variables
 from wattif.scenarios.years import left_over, whole_years, year_scenarios
@@ -33,14 +34,16 @@ def from_inputs(study: Study, inputs: Inputs) -> ScenarioSet:
     profiles = pd.DataFrame(variables(study, series, inputs.weather), index=inputs.index)
     years, notes = _years(study, profiles)
     spec, step = study.scenarios, study.time.step
+    days, day_notes = None, list[Note]()
     if isinstance(spec, DesignDays):
-        days, told = design_days(study, spec, years)
+        days, day_notes = design_days(study, spec, years)
     elif isinstance(spec, Seasonal):
-        days, told = seasonal_days(study, spec, years)
-    else:
-        return ScenarioSet(resample(years, step), None, inputs.notes + notes, inputs.files, profiles)
-    notes = inputs.notes + notes + told
-    return ScenarioSet(resample(days, step), resample(years, step), notes, inputs.files, profiles)
+        days, day_notes = seasonal_days(study, spec, years)
+    design, evaluation = resample(years, step), None
+    if days is not None:
+        design, evaluation = with_case_statistics(resample(days, step), design), design
+    notes = inputs.notes + notes + day_notes
+    return ScenarioSet(design, evaluation, notes, inputs.files, profiles, latitudes_of(inputs))
 
 
 def sample(study: Study, scenario_set: ScenarioSet, count: int, stream: tuple[int, ...]) -> xr.Dataset:
@@ -49,12 +52,14 @@ def sample(study: Study, scenario_set: ScenarioSet, count: int, stream: tuple[in
     Different streams are independent. The study's own sampled years are the stream `()`.
     """
     if scenario_set.profiles is None:
-        return sampled_rows(study, scenario_set.design, count, stream)
+        rows = sampled_rows(study, scenario_set.design, count, stream)
+        return with_case_statistics(rows, scenario_set.design)
     if count > MAX_YEARS:
         raise InputError(f"saa: {count:,} years are too many for one sample. Use at most {MAX_YEARS:,}.")
     spec = _whole_years(study)
     spec = spec if isinstance(spec, Sampled) else Sampled(kind="sampled")
-    return resample(sampled_years(study, spec, scenario_set.profiles, count, stream), study.time.step)
+    years = resample(sampled_years(study, spec, scenario_set.profiles, count, stream), study.time.step)
+    return with_case_statistics(years, scenario_set.design)
 
 
 def _whole_years(study: Study) -> Years | Sampled | Table:

@@ -5,9 +5,11 @@ Variables   one per plain series, by its name in the study
             `wind_speed(asset)` for wind: at hub height, in m/s
 Coordinates `probability` (scenario), above 0 and summing to 1; `time` (scenario, step), UTC without a zone
 Attributes  `step_hours`; `repeats`, how often a scenario's horizon occurs in a year (365 for a day)
+            on each variable, `case_max` and `case_mean`: see `with_case_statistics`
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from wattif.study.schema import Asset
+
+Statistic = Literal["max", "mean"]
 
 
 def availability(asset: Asset) -> str:
@@ -51,3 +55,23 @@ def make_scenarios(
         },
         attrs={"step_hours": float(step_hours), "repeats": float(repeats or 8760 / (steps * step_hours))},
     )
+
+
+def with_case_statistics(scenarios: xr.Dataset, case: xr.Dataset) -> xr.Dataset:
+    """Design days, a sample or a batch, marked with the statistics of the `case` that they stand for.
+
+    Defaults that follow from the data use these, and so are the same in all programs of one case.
+    """
+    marked = scenarios.copy()
+    for name in map(str, marked.data_vars):
+        marked[name].attrs = {f"case_{s}": case_statistic(case, name, s) for s in get_args(Statistic)}
+    return marked
+
+
+def case_statistic(scenarios: xr.Dataset, name: str, which: Statistic) -> float:
+    """Scenarios that are not marked with a case's statistics are a case of their own."""
+    variable = scenarios[name]
+    if f"case_{which}" in variable.attrs:
+        return float(variable.attrs[f"case_{which}"])
+    values = variable.to_numpy()
+    return float(values.max() if which == "max" else values.mean())

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from wattif.profiles import wind
-from wattif.scenarios.dataset import availability, make_scenarios, wind_speed
+from wattif.scenarios.dataset import availability, make_scenarios, wind_speed, with_case_statistics
 from wattif.study.schema import Study
 from wattif.study.technologies import Wind
 
@@ -16,10 +16,11 @@ def mean_scenario(study: Study, dataset: xr.Dataset) -> xr.Dataset:
     for asset in study.assets:
         if isinstance(asset.spec, Wind) and wind_speed(asset) in means and len(probability) > 1:
             means[availability(asset)] = wind.output(asset.spec, means[wind_speed(asset)], study.watts)
-    return make_scenarios(
+    mean = make_scenarios(
         means,
         step_hours=dataset.attrs["step_hours"],
         names=["mean"],
         time=dataset["time"].to_numpy()[[np.argmax(probability)]],
         repeats=dataset.attrs["repeats"],
     )
+    return with_case_statistics(mean, dataset)

@@ -10,7 +10,7 @@ import xarray as xr
 
 from wattif.errors import InputError
 from wattif.files import atomic, write_text
-from wattif.series.inputs import Note
+from wattif.series.inputs import Inputs, Note
 
 FORMAT = 1
 
@@ -25,6 +25,8 @@ class ScenarioSet:
     files: list[Path] = field(default_factory=list)
     profiles: pd.DataFrame | None = None
     """The same variables on the series' own calendar, in UTC; None for a table."""
+    latitudes: dict[str, float] = field(default_factory=dict)
+    """Of each weather series from which the sun's place is worked out."""
 
     def save(self, folder: str | Path) -> None:
         folder = Path(folder)
@@ -47,6 +49,7 @@ class ScenarioSet:
             "variables": variables,
             "notes": [asdict(note) for note in self.notes],
             "files": [str(path) for path in self.files],
+            "latitudes": self.latitudes,
         }
         write_text(folder / "scenarios.json", json.dumps(contents, indent=1))
 
@@ -68,4 +71,13 @@ class ScenarioSet:
             notes=[Note(**note) for note in contents["notes"]],
             files=[Path(path) for path in contents["files"]],
             profiles=parts["profiles"].to_dataframe().tz_localize("UTC") if "profiles" in parts else None,
+            latitudes=contents.get("latitudes", {}),
         )
+
+
+def latitudes_of(inputs: Inputs) -> dict[str, float]:
+    return {
+        name: float(weather.latitude)
+        for name, weather in inputs.weather.items()
+        if weather.latitude is not None and "ghi" in weather.frame
+    }

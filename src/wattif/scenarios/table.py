@@ -11,7 +11,7 @@ from wattif.profiles.clock import HOUR, local_zone
 from wattif.profiles.modelled import add_modelled
 from wattif.scenarios.dataset import make_scenarios
 from wattif.scenarios.resample import check_size, resample
-from wattif.scenarios.store import ScenarioSet
+from wattif.scenarios.store import ScenarioSet, latitudes_of
 from wattif.scenarios.variables import variables
 from wattif.series.inputs import Inputs, Note
 from wattif.series.parse.table import read_columns
@@ -68,7 +68,8 @@ def table_scenarios(study: Study, spec: Table) -> ScenarioSet:
     if never := [name for name, p in zip(names, probability, strict=True) if p == 0]:
         design = design.drop_sel(scenario=never)
         notes.append(Note("scenarios", "warning", f"Left out for a probability of 0: {', '.join(never)}."))
-    return ScenarioSet(resample(design, study.time.step), notes=notes, files=[path, *inputs.files])
+    design = resample(design, study.time.step)
+    return ScenarioSet(design, notes=notes, files=[path, *inputs.files], latitudes=latitudes_of(inputs))
 
 
 def _respelled(table: pd.DataFrame, wanted: set[str]) -> pd.DataFrame:

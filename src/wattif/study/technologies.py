@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from wattif.study.sizing import Placed, Sized
 from wattif.study.values import (
@@ -30,7 +30,7 @@ class Demand(Placed):
     scale: Trend = 1
     """A factor on the load."""
     unserved_price: Positive | None = None
-    """The cost of each unit of energy not served. By default 10,000 per MWh, in the study's currency."""
+    """The cost of each unit of energy not served. By default 10,000 per MWh, or more if supply is dear."""
     allow_unserved: bool = True
     """If false, a design that cannot serve all of it is infeasible."""
     surplus_to: str | None = None
@@ -70,6 +70,16 @@ class Solar(Renewable):
     """Change in output per kelvin of cell temperature above 25 C. Applies with `weather`."""
     losses: Share = 0.14
     """Wiring, soiling, inverter and other losses. Applies with `weather`."""
+
+    @field_validator("azimuth", mode="before")
+    @classmethod
+    def _counts_from_north(cls, azimuth: object) -> object:
+        if isinstance(azimuth, int | float) and -180 <= azimuth < 0:
+            raise ValueError(
+                f"is {azimuth:g}, but runs clockwise from north, from 0 to 360. Write {azimuth + 180:g} if 0 "
+                f"meant south, as in PVGIS, or {azimuth + 360:g} if it meant north"
+            )
+        return azimuth
 
     @model_validator(mode="after")
     def _has_efficiency(self) -> Self:

@@ -4,14 +4,12 @@ from wattif.model.builder import Builder
 from wattif.study.schema import Asset
 from wattif.study.technologies import Demand, Grid
 
-UNSERVED_PRICE_PER_MWH = 10_000
-
 
 def add(builder: Builder, asset: Asset, spec: Demand) -> None:
     bus, load = builder.bus(asset.node, spec.carrier), builder.load(spec)
     demand, surplus = load.clip(min=0), (-load).clip(min=0)
     builder.add("Load", asset, "load", bus=bus, p_set=demand)
-    price = spec.unserved_price or UNSERVED_PRICE_PER_MWH * builder.study.watts / 1e6
+    price = spec.unserved_price or builder.unserved_price
     if spec.allow_unserved:
         lost_income = sum(
             other.spec.own_supply_price
