@@ -145,6 +145,17 @@ class LinearProblem:
 
 
 @dataclass(frozen=True)
+class CostItems:
+    """The named shares of a program's `cost`, such as a tax within the price of a flow. Methods ignore them.
+
+    Row i of `matrix` is what item i adds to the cost of each column.
+    """
+
+    names: list[tuple[str, str]]  # the cost part, and its technology; empty for the column's own
+    matrix: sparse.csr_array
+
+
+@dataclass(frozen=True)
 class Program(LinearProblem):
     """A two-stage program. Columns without a scenario are decided first, the rest in each scenario.
 
@@ -158,6 +169,7 @@ class Program(LinearProblem):
     horizon: Horizon
     risk: RiskMeasure = field(default_factory=RiskMeasure)
     limits_on_mean: bool = False  # limit rows hold as a probability-weighted sum over the scenarios
+    cost_items: CostItems | None = None
 
     @property
     def probability(self) -> Floats:
@@ -197,8 +209,10 @@ class Program(LinearProblem):
         self, rows: Mask | Ints | slice, columns: Mask | Ints | slice, matrix: sparse.csr_array | None = None
     ) -> Self:
         """A part of the program. The columns left out count as zero, unless a new `matrix` is given."""
+        items = self.cost_items
         return replace(
             self,
+            cost_items=items and CostItems(items.names, items.matrix[:, columns]),
             matrix=self.matrix[rows][:, columns] if matrix is None else matrix,
             rows=self.rows.take(rows),
             columns=self.columns.take(columns),
@@ -228,6 +242,9 @@ class Program(LinearProblem):
         arrays |= {name: getattr(self.matrix, name) for name in _MATRIX_ARRAYS}
         header = {"format": FORMAT, "horizon": asdict(self.horizon), "risk": asdict(self.risk)}
         header["limits_on_mean"] = self.limits_on_mean
+        if items := self.cost_items:
+            header["cost_items"] = items.names
+            arrays |= {f"items_{name}": getattr(items.matrix, name) for name in _MATRIX_ARRAYS}
         for side, labels in (("rows", self.rows), ("columns", self.columns)):
             header[side] = labels.groups.to_dict("list")
             arrays |= {f"{side}_{name}": getattr(labels, name) for name in _LABEL_ARRAYS}
@@ -244,7 +261,12 @@ class Program(LinearProblem):
             for side in ("rows", "columns")
         )
         shape = len(rows.group), len(columns.group)
+        items = None
+        if names := [tuple(name) for name in header.get("cost_items", [])]:
+            parts = tuple(arrays[f"items_{name}"] for name in _MATRIX_ARRAYS)
+            items = CostItems(names, sparse.csr_array(parts, shape=(len(names), shape[1])))
         return cls(
+            cost_items=items,
             matrix=sparse.csr_array(tuple(arrays[name] for name in _MATRIX_ARRAYS), shape=shape),
             rows=rows,
             columns=columns,
