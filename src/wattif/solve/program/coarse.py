@@ -24,6 +24,7 @@ def coarsen(program: Program, window: Ints) -> tuple[Program, Ints]:
         row_lower=add @ program.row_lower,
         row_upper=add @ program.row_upper,
         cost=program.cost @ tie,
+        cost_items=None,
         emissions=program.emissions @ tie,
         lower=program.lower @ tie / size,
         upper=program.upper @ tie / size,
