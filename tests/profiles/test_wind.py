@@ -1,11 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from windpowerlib import ModelChain, WindTurbine
+from windpowerlib import ModelChain, WindTurbine, get_turbine_types
 
 from wattif.errors import InputError
 from wattif.profiles import wind
+from wattif.scenarios.build import build_scenarios
 from wattif.series.inputs import Weather
+from wattif.study.schema import Study
 from wattif.study.technologies import Wind
 
 KW = 1e3
@@ -68,6 +70,7 @@ def test_own_curve_is_scaled_to_its_peak_in_any_order():
     [
         ({"turbine": "e82/2300"}, "no `e82/2300`.*E-82/2300"),
         ({"turbine": "E-82/2300", "hub_height": 20}, "hub_height: the blades"),
+        ({"turbine": "E-82/2300", "cut_out": 0.5}, "cut_out: is below"),
         ({"power_curve": {3: 0, 25: 0}}, "is 0 at every speed"),
     ],
 )
@@ -81,3 +84,48 @@ def test_unusable_weather_is_refused():
         at_hub(100, {})
     with pytest.raises(InputError, match="roughness: 10 m"):
         at_hub(100, {10: 5}, roughness=10)
+
+
+def test_no_library_curve_stops_at_full_power_below_a_real_cut_out():
+    names = get_turbine_types(print_out=False).query("has_power_curve")["turbine_type"]
+    assert len(names) > 60
+    assert [
+        name for name in names if wind.output(turbine(turbine=name, hub_height=150), 19.9, KW) < 0.9
+    ] == []
+
+
+@pytest.mark.parametrize(
+    ("keys", "shares", "kinds"),
+    [
+        ({"turbine": "V90/2000"}, [1, 1, 1, 0], ["repair"]),
+        ({"turbine": "V90/2000", "cut_out": 22}, [1, 1, 0, 0], ["repair"]),
+        ({"turbine": "N117/2400"}, [1, 0, 0, 0], []),
+        ({"turbine": "E-82/2300", "cut_out": 20}, [1, 0, 0, 0], []),
+        ({"power_curve": {3: 0, 12: 900}}, [0, 0, 0, 0], ["warning"]),
+        ({"power_curve": {3: 0, 12: 900}, "cut_out": 12}, [0, 0, 0, 0], []),
+        ({"power_curve": {3: 0, 12: 900}, "cut_out": 25}, [1, 1, 1, 0], ["repair"]),
+        ({"power_curve": {3: 0, 12: 900, 16: 0}}, [0, 0, 0, 0], []),
+    ],
+)
+def test_cut_out(keys, shares, kinds):
+    spec, speeds = turbine(**keys), np.array([17, 21, 25, 25.1])
+    assert wind.output(spec, speeds, KW) == pytest.approx(shares)
+    assert [kind for kind, _ in wind.curve_notes(spec, speeds)] == kinds
+
+
+@pytest.mark.parametrize("from_table", [False, True])
+def test_a_study_is_told_of_an_extended_curve(from_table, tmp_path):
+    (tmp_path / "days.csv").write_text("scenario,speed\n1,8\n1,18\n")
+    mast = {"wind_speed": "speed"} if from_table else {"weather": "coast"}
+    study = {
+        "name": "coast",
+        "series": {"coast": {"source": "dwd_try", "region": 1}},
+        "scenarios": {"kind": "table", "file": str(tmp_path / "days.csv")}
+        if from_table
+        else {"kind": "years"},
+        "technologies": {"wind": {"kind": "wind", "turbine": "V90/2000", "size": 1, **mast}},
+    }
+    made = build_scenarios(Study.model_validate(study))
+    speed, share = (made.design[f"wind@site:{name}"].to_numpy() for name in ("wind_speed", "availability"))
+    assert share[(speed > 16.5) & (speed <= 25)].min() == pytest.approx(1)
+    assert any("ends at 16.5 m/s" in note.text and "25 m/s" in note.text for note in made.notes)

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wattif.errors import InputError
-from wattif.series.inputs import Weather
+from wattif.series.inputs import Notes, Weather
 from wattif.study.technologies import Wind
 
 # One calm reading can imply any shear at all; measured exponents lie within these.
 SHEAR_RANGE = (-0.3, 0.8)
 NEUTRAL_SHEAR = 1 / 7
+# Turbines for light winds cut out at 20 m/s, and most others at 25. A curve that ends earlier is incomplete.
+LOWEST_CUT_OUT, USUAL_CUT_OUT = 20.0, 25.0
 
 
 def output(spec: Wind, speed: ArrayLike, watts: float) -> np.ndarray:
@@ -26,20 +28,52 @@ def output(spec: Wind, speed: ArrayLike, watts: float) -> np.ndarray:
         rising = (speed**3 - curve.cut_in**3) / (curve.rated**3 - curve.cut_in**3)
         share = np.where(speed > curve.cut_out, 0.0, rising.clip(0, 1))
     else:
-        from windpowerlib.power_output import power_curve
-
-        if spec.power_curve:
-            speeds, power = np.array(sorted(spec.power_curve.items())).T
-            peak = power.max()
-            if peak == 0:
-                raise InputError("power_curve: is 0 at every speed. Give the turbine's output by wind speed.")
-        else:
-            speeds, power, peak = _library_turbine(str(spec.turbine), spec.hub_height)
-            rated_power = rated_power or peak / watts
+        speeds, power, rated = _power_curve(spec)
+        if spec.turbine:
+            rated_power = rated_power or rated / watts
         # Some makers' curves pass the nameplate by a few percent.
-        share = power_curve(speed.ravel(), speeds, power / peak).reshape(speed.shape).clip(max=1)
+        share = np.interp(speed, speeds, power / rated, left=0).clip(max=1) * (speed <= _cut_out(spec))
     per_size = rated_power if spec.size_unit == "turbines" and rated_power else 1.0
     return share * per_size * (1 - spec.derate)
+
+
+def curve_notes(spec: Wind, speed: np.ndarray) -> Notes:
+    """What the user should know about a power curve that ends before a turbine would stop."""
+    if spec.cubic_curve:
+        return []
+    speeds, power, _ = _power_curve(spec)
+    end, cut_out = speeds[-1], _cut_out(spec)
+    if power[-1] > 0 and end < cut_out:
+        text = (
+            f"The power curve{f' of {spec.turbine}' if spec.turbine else ''} ends at {end:g} m/s. Its last "
+            f"value is kept up to a cut-out speed of {cut_out:g} m/s, which `cut_out` sets."
+        )
+        return [("repair", text)]
+    if power[-1] > 0 and end < LOWEST_CUT_OUT and not spec.cut_out:
+        text = (
+            f"`power_curve` ends at {end:g} m/s while the turbine still runs, so there is no output in the "
+            f"{(speed > end).mean():.1%} of the time with more wind. Set `cut_out` to the speed at which the "
+            f"turbine stops, which is usually {USUAL_CUT_OUT:g}."
+        )
+        return [("warning", text)]
+    return []
+
+
+def _power_curve(spec: Wind) -> tuple[np.ndarray, np.ndarray, float]:
+    """Wind speeds, the power at each, and the rated power in the same unit."""
+    if not spec.power_curve:
+        return _library_turbine(str(spec.turbine), spec.hub_height)
+    speeds, power = np.array(sorted(spec.power_curve.items())).T
+    if not power.any():
+        raise InputError("power_curve: is 0 at every speed. Give the turbine's output by wind speed.")
+    return speeds, power, power.max()
+
+
+def _cut_out(spec: Wind) -> float:
+    speeds, power, _ = _power_curve(spec)
+    if spec.cut_out and spec.cut_out < (first := speeds[power > 0][0]):
+        raise InputError(f"cut_out: is below {first:g} m/s, where the turbine starts. Give one such as 25.")
+    return spec.cut_out or (USUAL_CUT_OUT if spec.turbine and speeds[-1] < LOWEST_CUT_OUT else speeds[-1])
 
 
 def hub_speed(spec: Wind, weather: Weather) -> np.ndarray:

@@ -12,7 +12,7 @@ from wattif.profiles.modelled import add_modelled
 from wattif.scenarios.dataset import make_scenarios
 from wattif.scenarios.resample import check_size, resample
 from wattif.scenarios.store import ScenarioSet, latitudes_of
-from wattif.scenarios.variables import variables
+from wattif.scenarios.variables import power_curve_notes, variables
 from wattif.series.inputs import Inputs, Note
 from wattif.series.parse.table import read_columns
 from wattif.series.services.locate import locate
@@ -65,6 +65,7 @@ def table_scenarios(study: Study, spec: Table) -> ScenarioSet:
         found, step_hours=hours, probability=probability, names=names, time=time, repeats=repeats
     )
     notes = [Note(name, "source", f"Column of {path.name}.") for name in given] + inputs.notes
+    notes += power_curve_notes(study, found)
     if never := [name for name, p in zip(names, probability, strict=True) if p == 0]:
         design = design.drop_sel(scenario=never)
         notes.append(Note("scenarios", "warning", f"Left out for a probability of 0: {', '.join(never)}."))

@@ -8,7 +8,7 @@ import numpy as np
 from wattif.errors import InputError
 from wattif.profiles import solar, wind
 from wattif.scenarios.dataset import availability, wind_speed
-from wattif.series.inputs import Weather
+from wattif.series.inputs import Note, Weather
 from wattif.study.schema import Asset, Study
 from wattif.study.technologies import Solar, Wind
 
@@ -31,6 +31,16 @@ def variables(
         except InputError as error:
             raise InputError(f"technologies.{asset.technology}.{error}") from error
     return found
+
+
+def power_curve_notes(study: Study, found: Mapping[str, np.ndarray]) -> list[Note]:
+    """`found` is what `variables` gave."""
+    return [
+        Note(asset.name, kind, text)
+        for asset in study.assets
+        if isinstance(asset.spec, Wind)
+        for kind, text in wind.curve_notes(asset.spec, found[wind_speed(asset)])
+    ]
 
 
 def _check(key: str, name: str, series: Mapping[str, np.ndarray], weather: Mapping[str, Weather]) -> None:

@@ -119,9 +119,12 @@ class Wind(Renewable):
     turbine: str | None = None
     """A type from windpowerlib's library, such as E-82/2300."""
     power_curve: Annotated[dict[NonNegative, NonNegative], Field(min_length=2)] | None = None
-    """Output by wind speed in m/s, in any unit. Its peak is the rated power; past its end, output is 0."""
+    """Output by wind speed in m/s, in any unit. Its peak is the rated power. It ends at `cut_out`."""
     cubic_curve: CubicCurve | None = None
     """An idealised curve."""
+    cut_out: Positive | None = None
+    """The wind speed in m/s above which output is 0. A `turbine` or `power_curve` that ends earlier keeps its
+    last value up to here. By default the curve's end, or 25 if a `turbine`'s curve ends below 20."""
     size_unit: Literal["power", "turbines"] = "power"
     """Size it by rated power or by the number of turbines."""
     rated_power: Positive | None = None
@@ -131,6 +134,8 @@ class Wind(Renewable):
     def _has_one_curve(self) -> Self:
         if sum(curve is not None for curve in (self.turbine, self.power_curve, self.cubic_curve)) != 1:
             raise ValueError("needs exactly one of `turbine`, `power_curve` and `cubic_curve`")
+        if self.cubic_curve and self.cut_out:
+            raise ValueError("has a `cubic_curve`, which has a `cut_out` of its own; set that one")
         if self.size_unit == "turbines" and self.rated_power is None and self.turbine is None:
             raise ValueError("is sized in turbines but has no `rated_power`; give the power of one turbine")
         return self
