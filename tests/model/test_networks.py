@@ -34,9 +34,14 @@ def test_building_each_scenario_alone_gives_the_same_optimum(case, monkeypatch):
     assert solve(batched, "full", EXACT).objective == pytest.approx(solution.objective, rel=1e-9)
 
 
-def test_exported_networks_open_balanced_and_with_the_design(case, tmp_path):
+@pytest.fixture(scope="module")
+def paths(case, tmp_path_factory):
     study, scenarios, program, solution = case
-    paths = write_networks(study, scenarios, program, solution.values, tmp_path / "full")
+    return write_networks(study, scenarios, program, solution.values, tmp_path_factory.mktemp("out") / "full")
+
+
+def test_exported_networks_open_balanced_and_with_the_design(case, paths):
+    _, scenarios, program, solution = case
     assert [path.name for path in paths] == ["full-2030.nc", "full-2040.nc"]
     network = pypsa.Network(paths[1]).get_scenario("2")
     (size,) = solution.values[program.columns.where(role="capacity", name="sun@n1", period=1)]
@@ -44,3 +49,10 @@ def test_exported_networks_open_balanced_and_with_the_design(case, tmp_path):
     assert network.loads_t.p["load@n1"].to_numpy() == pytest.approx(scenarios["load_n1"][1].to_numpy())
     balance = network.statistics.energy_balance(groupby="bus", groupby_time=False).groupby("bus").sum()
     assert np.abs(balance.to_numpy()).max() < 1e-4
+
+
+def test_exported_networks_count_as_solved_and_have_the_cost(case, paths):
+    """PyPSA has no public way to set the objective, so this fails if it renames what we set."""
+    network = pypsa.Network(paths[0])
+    assert network.is_solved
+    assert network.objective + network.objective_constant == pytest.approx(case[-1].objective)

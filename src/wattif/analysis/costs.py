@@ -5,20 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from wattif.analysis.operation import ASSET, Operation, summed
+from wattif.analysis.operation import ASSET, NOISE, Operation, summed
 from wattif.solve.program import NONE
-from wattif.study.technologies import Grid, Renewable
 
-PARTS = {
-    "import": "imports",
-    "export": "exports",
-    "unserved": "unserved",
-    "violation": "unserved",
-    "peak": "peak_charge",
-    "constant": "own_supply",
-    "hot": "cycling",
-    "start": "cycling",
-}
+# The part that holds a column's cost, less the items that the program names. By default it is `operation`.
+PARTS = {"import": "imports", "export": "exports", "unserved": "unserved", "violation": "unserved"}
 FIRST_STAGE = ("build", "capacity", "limit")
 
 
@@ -28,14 +19,14 @@ def costs(run: Operation) -> pd.DataFrame:
     groups = run.groups[~run.groups["role"].isin(FIRST_STAGE)]
     groups = groups.assign(part=groups["role"].map(PARTS).fillna("operation"))
     parts = [_investment(run), groups]
-    for moved in _hidden_parts(run, groups):
+    for moved in _items(run, groups):
         parts += [moved, groups.loc[moved.index].assign(cost=-moved["cost"])]
     if program.risk.weight:
         expected = program.probability @ program.scenario_costs(run.values)
         premium = {"part": "risk_premium", "cost": program.total_cost(run.values) - expected}
         parts.append(pd.DataFrame([{"period": NONE, "node": "", "technology": ""} | premium]))
     table = summed(pd.concat(parts), [*ASSET, "part"], "cost")
-    return table[table["cost"].abs() > 1e-12 * table["cost"].abs().sum()]
+    return table[table["cost"].abs() > NOISE * table["cost"].abs().sum()]
 
 
 def _investment(run: Operation) -> pd.DataFrame:
@@ -51,32 +42,11 @@ def _investment(run: Operation) -> pd.DataFrame:
     return pd.DataFrame(where | {"part": "investment", "cost": cost})
 
 
-def _hidden_parts(run: Operation, groups: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """Costs that the model adds to the price of a flow, but that a reader looks for by their own name."""
-    study = run.study
-    for data in run.periods:
-        here = groups[groups["period"] == data.period]
-        yield here.assign(part="carbon", cost=here["emissions"] * data.carbon_price * data.weight)
-        for asset in study.assets:
-            spec, local = asset.spec, here[here["node"] == asset.node]
-            own, role = local["technology"] == asset.technology, local["role"]
-            prices = []
-            if isinstance(spec, Grid):
-                lost = (own & (role == "import")) | (
-                    (role == "unserved") & (local["carrier"] == spec.carrier)
-                )
-                renewable = [n for n, other in study.technologies.items() if isinstance(other, Renewable)]
-                taxed = local["technology"].isin(renewable)
-                taxed &= local["carrier"] == (spec.export_from or spec.carrier)
-                refunded = own & (role == "export") & ~local["name"].str.endswith("of surplus")
-                prices = [
-                    ("own_supply", lost, spec.own_supply_price),
-                    ("own_use_tax", taxed, spec.own_use_tax),
-                    ("own_use_tax", refunded, -spec.own_use_tax),
-                ]
-            elif cycling := getattr(spec, "cycling", None):
-                prices = [("cycling", own & (role == "output"), -data.now(cycling.part_load_cost))]
-            for part, which, price in prices:
-                if price:
-                    cost = local.loc[which, "energy"] * price * data.weight
-                    yield local[which].assign(technology=asset.technology, part=part, cost=cost)
+def _items(run: Operation, groups: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The groups again for each item that the program names, with that item's share of their cost."""
+    if items := run.program.cost_items:
+        for (part, technology), row in zip(items.names, items.matrix, strict=True):
+            cost = run.expected_by_group(row.toarray().ravel())[groups.index]
+            yield groups.assign(part=part, technology=technology or groups["technology"], cost=cost)[
+                cost != 0
+            ]

@@ -34,6 +34,8 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
     table = table.rename(columns=guarded)
     for column in table.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz"]):
         table[column] = table[column].map(guarded)
+    for column in table.select_dtypes("float"):
+        table[column] = table[column] + 0.0  # turns -0 into 0
     with atomic(path) as partial:
         table.to_csv(partial, index=False, lineterminator="\n", float_format="%.12g", encoding="utf-8")
 

@@ -29,8 +29,8 @@ def demand_ranges(program: Program, optimum: Floats) -> pd.DataFrame:
     lower, upper = (np.where(stepped, optimum, side) for side in (program.lower, program.upper))
     program = pool_limits(replace(program, lower=lower, upper=upper, integer=np.zeros_like(stepped)))
     problem = whole_problem(program)
-    cost_unit = problem.units()[1]
-    instance = highs.load(problem.in_units(1.0, cost_unit), solver="simplex")
+    power_unit, cost_unit = problem.units()
+    instance = highs.load(problem.in_units(power_unit, cost_unit), solver="simplex")
     if highs.run(instance) != highs.Model.kOptimal or not (ranging := instance.getRanging()[1]).valid:
         raise SolveError("HiGHS found no basis to range. Set `analyses.demand_ranges: false`.")
 
@@ -42,7 +42,8 @@ def demand_ranges(program: Program, optimum: Floats) -> pd.DataFrame:
     # HiGHS ranges a basic row's activity, not its right-hand side. An equation's cannot move at all.
     status = instance.getBasis().row_status
     basic = np.array([status[row].name == "kBasic" for row in chosen])
-    low, high = (np.array(side.value_)[chosen] for side in (ranging.row_bound_dn, ranging.row_bound_up))
+    sides = ranging.row_bound_dn, ranging.row_bound_up
+    low, high = (np.array(side.value_)[chosen] * power_unit for side in sides)
     table = {
         "scenario": np.take(horizon.scenarios, rows.scenario),
         "period": period,

@@ -50,7 +50,7 @@ def stored(run: Operation) -> Iterator[tuple[tuple, Floats]]:
         level = run.series(role="level", **where)
         if isinstance(spec, Storage) and spec.self_discharge_of == "usable":
             level = level + spec.min_level * run.size(**where)  # the model counts from the lowest level
-        if max(level.max(), run.size(**where)) > run.speck:
+        if max(level.max(), run.size(**where)) > run.noise:
             yield key, level.clip(min=0)
 
 

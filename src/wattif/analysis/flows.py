@@ -18,7 +18,7 @@ def balance_terms(run: Operation, rows: Mask | bool = True) -> tuple[pd.DataFram
     chosen = np.flatnonzero(program.rows.where(role="balance") & rows)
     entries = program.matrix[chosen].tocoo()
     power = entries.data * run.values[entries.col]
-    flowing = np.abs(power) > 1e-9
+    flowing = np.abs(power) > 1e-3 * run.noise
     row, column, power = chosen[entries.row[flowing]], entries.col[flowing], power[flowing]
     shape = len(program.rows.groups), len(program.columns.groups), 2
     key = np.ravel_multi_index((program.rows.group[row], program.columns.group[column], power > 0), shape)
@@ -36,7 +36,8 @@ def yearly_terms(run: Operation) -> pd.DataFrame:
     """The expected `energy` of each kind of term."""
     kinds, terms = balance_terms(run)
     expected = terms["power"] * run.program.probability[terms["scenario"]] * run.yearly_hours
-    return kinds.assign(energy=np.bincount(terms["kind"], expected, len(kinds)))
+    kinds["energy"] = run.without_noise(np.bincount(terms["kind"], expected, len(kinds)))
+    return kinds[kinds["energy"] != 0]
 
 
 def flows(run: Operation, terms: pd.DataFrame) -> pd.DataFrame:
@@ -69,11 +70,11 @@ def generation(run: Operation) -> pd.DataFrame:
         for asset in run.study.assets:
             spec, key = asset.spec, (data.period, asset.node, asset.technology)
             if isinstance(spec, Renewable | Generator | Reservoir):
-                energy = possible = max(0.0, made.get(key, 0.0))
+                energy = possible = max(0.0, float(run.without_noise(made.get(key, 0.0))))
                 if spec.kind in ("solar", "wind", "profile"):
                     size = run.size(**dict(zip(ASSET, key, strict=True)))
                     possible = size * run.yearly(data.availability(asset, spec))
-                curtailed = possible - energy if possible > energy * (1 + 1e-9) else 0.0
+                curtailed = max(0.0, float(run.without_noise(possible - energy)))
                 rows.append((data.period, asset.node, spec.carrier, asset.technology, energy, curtailed))
     columns = ["period", "node", "carrier", "technology", "energy", "curtailed"]
     return pd.DataFrame(rows, columns=columns).assign(unit=run.energy_unit)

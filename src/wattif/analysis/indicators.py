@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from wattif.analysis.dispatch import stored
-from wattif.analysis.operation import ASSET, Operation, ratio
+from wattif.analysis.operation import ASSET, Operation
+from wattif.study.technologies import Renewable
 
 # Neither is a cost of supply: one is the price of failing, the other is paid by the demand itself.
 NOT_IN_LCOE = ("unserved", "own_supply")
@@ -14,10 +15,8 @@ VALUE = ["indicator", "value", "unit"]
 def indicators(
     run: Operation, costs: pd.DataFrame, generation: pd.DataFrame, by_technology: pd.DataFrame
 ) -> pd.DataFrame:
-    energy, rows = run.energy_unit, []
-    renewables = [
-        n for n, spec in run.study.technologies.items() if spec.kind in ("solar", "wind", "profile")
-    ]
+    energy, ratio, rows = run.energy_unit, run.ratio, []
+    renewables = [name for name, spec in run.study.technologies.items() if isinstance(spec, Renewable)]
     for data in run.periods:
         groups, spent, made, each = (
             table[table["period"] == data.period] for table in (run.groups, costs, generation, by_technology)
@@ -34,7 +33,7 @@ def indicators(
             ("lcoe", ratio(cost, demand - unserved), f"{run.study.currency}/{energy}"),
             ("self_sufficiency", 1 - ratio(run.yearly(buying), demand), "share"),
             ("self_consumption", 1 - ratio(min(exported, own), own), "share"),
-            ("security_of_supply", ratio(run.yearly(covered), run.yearly(1.0 * (load > 0))), "share"),
+            ("security_of_supply", run.yearly(covered) / (run.yearly(1.0 * (load > 0)) or np.nan), "share"),
             ("curtailment", ratio(curtailed, harvest + curtailed), "share"),
             ("curtailed_energy", curtailed, energy),
             ("demand", demand, energy),
@@ -44,7 +43,7 @@ def indicators(
             ("storage_overlap", each.loc[each["indicator"] == "storage_overlap", "value"].sum(), energy),
         ]
         rows += [(data.period, *figure) for figure in figures]
-    return pd.DataFrame(rows, columns=["period", *VALUE])
+    return _rounded_shares(pd.DataFrame(rows, columns=["period", *VALUE]))
 
 
 def technology_indicators(run: Operation, costs: pd.DataFrame, generation: pd.DataFrame) -> pd.DataFrame:
@@ -53,16 +52,23 @@ def technology_indicators(run: Operation, costs: pd.DataFrame, generation: pd.Da
     spent = costs.groupby(ASSET)["cost"].sum()
     for key, made in generation.set_index(ASSET)["energy"].items():
         assert isinstance(key, tuple)
-        if made > run.speck * 8760:
+        if made > run.noise * 8760:
             lcoe = spent.get(key, 0.0) / weights[key[0]] / made
             rows.append((*key, "lcoe", lcoe, f"{run.study.currency}/{energy}"))
     for key, level in stored(run):
         where = dict(zip(ASSET, key, strict=True))
-        if size := run.size(**where) * (run.study.technologies[key[2]].kind == "storage"):
+        if run.study.technologies[key[2]].kind == "storage" and (size := run.size(**where)):
             charge, discharge = (run.series(role=role, **where).clip(0) for role in ("charge", "discharge"))
+            overlap = float(run.without_noise(run.yearly(np.minimum(charge, discharge))))
             rows += [
                 (*key, "state_of_charge", run.program.probability @ level.mean(axis=1) / size, "share"),
                 (*key, "cycles", run.yearly(discharge) / size, "1/year"),
-                (*key, "storage_overlap", run.yearly(np.minimum(charge, discharge)), energy),
+                (*key, "storage_overlap", overlap, energy),
             ]
-    return pd.DataFrame(rows, columns=[*ASSET, *VALUE]).sort_values("period", kind="stable")
+    return _rounded_shares(pd.DataFrame(rows, columns=[*ASSET, *VALUE]).sort_values("period", kind="stable"))
+
+
+def _rounded_shares(table: pd.DataFrame) -> pd.DataFrame:
+    """One minus a share of nearly one leaves rounding, such as -2e-16."""
+    value = table["value"].astype(float)
+    return table.assign(value=value.mask(table["unit"] == "share", value.round(9)))

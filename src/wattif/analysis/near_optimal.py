@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, sparse
 
-from wattif.analysis.operation import ASSET, with_years
+from wattif.analysis.operation import ASSET, clean_sizes, with_years
 from wattif.solve.program import Floats, Ints, Program
 from wattif.solve.resolve import Resolver, changed
 
@@ -19,14 +19,15 @@ GROWTH, TRIES = 3, 12
 
 def near_optimal(program: Program, optimum: Floats, within: float, resolver: Resolver) -> pd.DataFrame:
     """One technology at a time, with all others free. Each size given is that of a design that was found."""
-    pools = np.flatnonzero(program.columns.where(role="capacity"))
-    groups = program.columns.groups.iloc[program.columns.group[pools]].assign(column=pools)
+    plants = np.flatnonzero(program.columns.where(role="capacity"))
+    groups = program.columns.groups.iloc[program.columns.group[plants]].assign(column=plants)
     rows = []
     for key, same in groups.groupby([*ASSET, "unit"], sort=False):
         columns = same["column"].to_numpy()
         if (program.lower[columns] < program.upper[columns]).any():
             least, most = (_extreme(program, optimum, within, resolver, columns, way) for way in (-1, 1))
-            rows.append((*key, within, max(0.0, optimum[columns].sum()), least, most))
+            sizes = optimum[columns].sum(), least, most
+            rows.append((*key, within, *clean_sizes(sizes, [str(key[3])] * 3, program)))
             logging.getLogger("wattif").info(f"{key[2]} at {key[1]}: from {least:,.6g} to {most:,.6g}")
     return with_years(pd.DataFrame(rows, columns=COLUMNS).sort_values("period", kind="stable"), program)
 
@@ -58,7 +59,7 @@ def _extreme(
     if way < 0:
         far = float(program.lower[columns].sum())
     else:
-        far = start + max(allowed / price if price else max(start, 1), step * stepped)
+        far = start + max(allowed / price if price else max(start, program.units()[0]), step * stepped)
         for _ in range(TRIES):
             if excess(far) > 0:
                 break
@@ -68,7 +69,7 @@ def _extreme(
     if excess(far) > 0:
         precision = 0.9 * step if stepped else (1e-6 if resolver.exact else 2e-3) * max(near, far)
         optimize.brentq(excess, near, far, xtol=precision, disp=False)
-    return max(0.0, round(max(found) if way > 0 else min(found), 7))
+    return max(found) if way > 0 else min(found)
 
 
 def _forced(program: Program, columns: Ints, size: float, way: int) -> Program:

@@ -1,11 +1,13 @@
 """A design and its operation, summed and arranged by the program's labels."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from wattif.analysis.result import Result
 from wattif.model.data import PeriodData
@@ -13,6 +15,7 @@ from wattif.solve.program import NONE, Floats, Program
 from wattif.study.schema import Study
 
 ASSET = ["period", "node", "technology"]
+NOISE = 1e-9  # a share of a sum that is too small to be more than rounding
 
 
 @dataclass
@@ -43,24 +46,26 @@ class Operation:
         return [PeriodData(self.study, self.scenarios, period) for period in range(count)]
 
     @cached_property
-    def speck(self) -> float:
+    def noise(self) -> float:
         """A power, or an hour of it, that is too small to be more than a solver's noise."""
-        return 1e-9 + 1e-6 * float(self.periods[0].demand().mean())
+        return 1e-6 * (float(self.periods[0].demand().mean()) or self.program.units()[0])
 
     @cached_property
     def groups(self) -> pd.DataFrame:
-        """The groups of columns, with their expected `total`, `cost`, and yearly `energy` and `emissions`."""
-        program, columns = self.program, self.program.columns
-        expected = self.values * np.append(program.probability, 1)[columns.scenario]
+        """The groups of columns, with their expected `cost`, and yearly `energy` and `emissions`."""
         factors = {
-            "total": 1,
             "energy": self.yearly_hours,
-            "cost": program.cost,
-            "emissions": program.emissions,
+            "cost": self.program.cost,
+            "emissions": self.program.emissions,
         }
-        count = len(columns.groups)
-        sums = {name: np.bincount(columns.group, expected * by, count) for name, by in factors.items()}
-        return columns.groups.assign(**sums)
+        sums = {name: self.expected_by_group(factor) for name, factor in factors.items()}
+        return self.program.columns.groups.assign(**sums)
+
+    def expected_by_group(self, factor: float | Floats) -> Floats:
+        """The expected sum of value times `factor`, for each group of columns."""
+        columns = self.program.columns
+        expected = self.values * np.append(self.program.probability, 1)[columns.scenario]
+        return np.bincount(columns.group, expected * factor, len(columns.groups)).astype(float)
 
     def series(self, **labels: object) -> Floats:
         """The sum of the columns with these labels, over scenario and step."""
@@ -72,14 +77,23 @@ class Operation:
     def unserved(self, period: int) -> Floats:
         """The power that is not served, over scenario and step, without the solver's noise."""
         missing = self.series(period=period, role="unserved")
-        return np.where(missing > self.speck, missing, 0.0)
+        return np.where(missing > self.noise, missing, 0.0)
 
     def size(self, **labels: object) -> float:
+        """The capacity in service with these labels."""
         return float(self.values[self.program.columns.where(role="capacity", **labels)].clip(min=0).sum())
 
     def yearly(self, power: np.ndarray) -> float:
         """The expected energy in a year, of a power over scenario and step."""
         return float(self.program.probability @ power.sum(axis=1)) * self.yearly_hours
+
+    def without_noise(self, energy: ArrayLike) -> Floats:
+        """Yearly energies, with zero for those that are too small to be more than a solver's noise."""
+        return np.where(np.abs(energy) > self.noise * self.yearly_hours, energy, 0.0)
+
+    def ratio(self, part: float, energy: float) -> float:
+        """Undefined where the yearly `energy` is no more than a solver's noise."""
+        return part / energy if self.without_noise(energy) > 0 else np.nan
 
 
 def with_years(table: pd.DataFrame, program: Program) -> pd.DataFrame:
@@ -95,6 +109,10 @@ def summed(table: pd.DataFrame, keys: list[str], *columns: str) -> pd.DataFrame:
     return sums.sort_values("period", kind="stable")
 
 
-def ratio(part: float, whole: float) -> float:
-    """Undefined where the whole is no more than a solver's noise."""
-    return part / whole if whole > 1e-6 else np.nan
+def clean_sizes(sizes: Iterable[float], units: Iterable[str], program: Program) -> list[float]:
+    """Without the noise that solvers leave, such as -1e-12 or 249.99999999, in any unit of power."""
+    power = program.units()[0]
+    return [
+        float(f"{size:.9g}") if size > 10 * NOISE * (power if unit.endswith(("W", "Wh")) else 1) else 0.0
+        for size, unit in zip(sizes, units, strict=True)
+    ]

@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from wattif.analysis.operation import Operation
+from wattif.analysis.operation import Operation, clean_sizes
 from wattif.analysis.result import Result
 from wattif.model.notes import study_notes
 from wattif.solve.program import Floats, Program
@@ -44,13 +44,12 @@ def capacities_of(program: Program, values: Floats) -> pd.DataFrame:
     """All that is in service, for each period and each technology that ever has a size."""
     chosen = program.columns.where(role="capacity")
     labels = program.columns.take(chosen)
-    pools = pd.DataFrame({key: labels[key] for key in ("period", "node", "technology", "unit")})
-    # Solvers leave noise such as -1e-12, which would read as a size.
-    pools["capacity"] = values[chosen].round(7).clip(min=0) + 0.0
+    plants = pd.DataFrame({key: labels[key] for key in ("period", "node", "technology", "unit")})
+    plants["capacity"] = clean_sizes(values[chosen], plants["unit"], program)
     years: list = program.horizon.periods or [None]
-    assets = pools[["node", "technology", "unit"]].drop_duplicates()
+    assets = plants[["node", "technology", "unit"]].drop_duplicates()
     table = pd.DataFrame({"period": range(len(years))}).merge(assets, how="cross")
-    totals = pools.groupby(list(table), as_index=False, sort=False)["capacity"].sum()
+    totals = plants.groupby(list(table), as_index=False, sort=False)["capacity"].sum()
     table = table.merge(totals, how="left").fillna({"capacity": 0.0})
     table["period"] = pd.array([years[period] for period in table["period"]], dtype="Int64")
     return table[CAPACITIES]

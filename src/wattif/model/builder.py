@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import linopy
 import numpy as np
@@ -11,7 +11,7 @@ import pypsa
 import xarray as xr
 
 from wattif.model.data import PeriodData
-from wattif.model.fleet import Pool, pools
+from wattif.model.vintages import Plant, plants
 from wattif.solve.program import Floats
 from wattif.study.schema import Asset
 from wattif.study.technologies import Sized
@@ -19,20 +19,32 @@ from wattif.study.technologies import Sized
 NOMINAL = {"Generator": "p_nom", "Link": "p_nom", "Store": "e_nom"}
 
 
+class CostItem(NamedTuple):
+    """A line of the table of costs. Without a `technology`, each column's share goes to its own."""
+
+    part: str
+    technology: str = ""
+
+
+CARBON = CostItem("carbon")
+
+
 @dataclass
 class Part:
-    """A PyPSA component. If it has a `pool`, its nominal size is `per_size` times that pool's capacity."""
+    """A PyPSA component. If it has a `plant`, its nominal size is `per_size` times that plant's capacity."""
 
     component: str
     name: str
     asset: Asset
     role: str
     attributes: dict[str, Any] = field(default_factory=dict)  # numbers, or arrays over scenario and step
-    pool: Pool | None = None
+    plant: Plant | None = None
     per_size: float = 1.0
     limit: Floats | None = None  # greatest power, whatever the size
     emissions: float | Floats = 0.0  # per unit of energy
-    bought: bool = False
+    bought: bool = False  # counts against self-sufficiency
+    # Further prices per unit of energy. They are added to the marginal cost, but reported by their own names.
+    surcharges: dict[CostItem, float | Floats] = field(default_factory=dict)
 
 
 class Builder(PeriodData):
@@ -48,7 +60,8 @@ class Builder(PeriodData):
         super().__init__(*args)
         self.parts: list[Part] = []
         self.buses: dict[str, tuple[str, str]] = {}  # node and carrier
-        self.costs: list[linopy.LinearExpression] = []  # per year, by scenario, beyond marginal costs
+        # Per year and by scenario: the costs that are not a price on a component's energy.
+        self.costs: list[tuple[CostItem, linopy.LinearExpression]] = []
         self.emitted: list[linopy.LinearExpression] = []  # tonnes per year, by scenario
         self.scenario_index = pd.Index(self.scenarios["scenario"].to_numpy().astype(str), name="scenario")
         # Scenarios have their own dates. The network shows those of the first.
@@ -57,6 +70,7 @@ class Builder(PeriodData):
         self.snapshots = pd.date_range(start, periods=self.shape[1], freq=step, name="snapshot")
 
     def bus(self, node: str, carrier: str) -> str:
+        """The name of the bus that balances a carrier at a node. It is made on first use."""
         name = f"{node} {carrier}"
         self.buses[name] = node, carrier
         return name
@@ -66,23 +80,25 @@ class Builder(PeriodData):
         self.buses[asset.name] = asset.node, ""
         return asset.name
 
-    def pools(self, asset: Asset) -> list[Pool | None]:
-        """An asset's pools that are in service; one None if it is unlimited."""
+    def plants(self, asset: Asset) -> list[Plant | None]:
+        """An asset's plants that are in service; one None if it is unlimited."""
         assert isinstance(asset.spec, Sized)
         if asset.spec.unlimited:
             return [None]
-        return [pool for pool in pools(self.study, asset) if pool.in_service(self.period)]
+        return [plant for plant in plants(self.study, asset) if plant.in_service(self.period)]
 
     def add(self, component: str, asset: Asset, role: str, *, suffix: str = "", **given: Any) -> Part:
         """Add a component. Keywords are fields of `Part`, or else PyPSA's attributes."""
         fields = {key: given.pop(key) for key in set(given) & set(Part.__dataclass_fields__)}
-        pool = fields.get("pool")
+        plant = fields.get("plant")
         plain = role in ("output", "input", "level", "load")
-        name = " ".join(filter(None, [pool.name if pool else asset.name, "" if plain else role, suffix]))
+        name = " ".join(filter(None, [plant.name if plant else asset.name, "" if plain else role, suffix]))
         part = Part(component, name, asset, role, given, **fields)
-        if self.carbon_price and np.any(part.emissions):
-            given["marginal_cost"] = given.get("marginal_cost", 0) + self.carbon_price * part.emissions
-        if pool:
+        surcharges = part.surcharges | {CARBON: self.carbon_price * part.emissions}
+        part.surcharges = {item: price for item, price in surcharges.items() if np.any(price)}
+        if part.surcharges:
+            given["marginal_cost"] = given.get("marginal_cost", 0) + sum(part.surcharges.values())
+        if plant:
             given[f"{NOMINAL[component]}_extendable"] = True
         elif part.limit is not None:
             peak = float(part.limit.max())
@@ -139,6 +155,7 @@ class Builder(PeriodData):
     def select(
         self, component: str | None = None, kind: type = object, role: str | None = None
     ) -> list[Part]:
+        """The parts of this PyPSA component type, kind of technology and role."""
         return [
             part
             for part in self.parts
@@ -155,6 +172,7 @@ class Builder(PeriodData):
         return variable
 
     def nominal(self, parts: list[Part]) -> linopy.Variable:
+        """The nominal sizes of several components of one type."""
         return self.variable(parts, NOMINAL[parts[0].component])
 
     def each(self, parts: list[Part], values: list[Any]) -> xr.DataArray:

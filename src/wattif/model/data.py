@@ -20,6 +20,8 @@ HIGH, LOW = 1, -1  # the side of an uncertainty box that hurts
 
 
 class PeriodData:
+    """A study's trends at the period's first year, and its series over the given scenarios."""
+
     def __init__(self, study: Study, scenarios: xr.Dataset, period: int) -> None:
         self.study, self.scenarios, self.period = study, scenarios, period
         self.year = period_years(study)[period]

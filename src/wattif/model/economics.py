@@ -8,6 +8,7 @@ from wattif.study.values import in_year
 
 
 def capital_recovery_factor(rate: float, lifetime: float) -> float:
+    """The share of an investment that, paid at the end of each year of its lifetime, repays it."""
     return rate / (1 - (1 + rate) ** -lifetime) if rate else 1 / lifetime
 
 

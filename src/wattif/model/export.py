@@ -30,6 +30,7 @@ def write_networks(
 
 
 def solved_network(builder: Builder, program: Program, values: Floats) -> pypsa.Network:
+    """The builder's network with the solution's sizes and dispatch. Its objective is that of all periods."""
     stochastic = builder.shape[0] > 1
     columns, number = program.columns, {}
     for index, group in enumerate(columns.groups.itertuples()):
@@ -57,8 +58,8 @@ def solved_network(builder: Builder, program: Program, values: Floats) -> pypsa.
             outputs[component, f"p{port}"][name] = -power * attributes.get(
                 f"efficiency{port * (port != '1')}", 1
             )
-        if part.pool:
-            (capacity,) = members[number[part.pool.name]]
+        if part.plant:
+            (capacity,) = members[number[part.plant.name]]
             assert columns.scenario[capacity] == NONE
             attributes[f"{nominal}_opt"] = values[capacity] * part.per_size
         else:
@@ -68,18 +69,21 @@ def solved_network(builder: Builder, program: Program, values: Floats) -> pypsa.
     network = builder.network(stochastic)
     for (component, key), arrays in outputs.items():
         network.c[component].dynamic[key] = builder.frame(arrays, stochastic)
-    network._objective = program.total_cost(
-        values
-    )  # PyPSA has no setter, and takes it as the sign of a solve
+    _mark_as_solved(network, program.total_cost(values))
     network.meta = {"study": builder.study.name, "currency": builder.study.currency, "period": builder.year}
     return network
 
 
+def _mark_as_solved(network: pypsa.Network, cost: float) -> None:
+    """PyPSA has no public setter for these. A test reads them back, so that a renaming cannot pass unseen."""
+    network._objective, network._objective_constant = cost, 0.0
+
+
 def _show_capital_costs(builder: Builder) -> None:
-    """For PyPSA's statistics: what the period's new plant would cost, on one component of each pool."""
+    """For PyPSA's statistics: what the period's new plant would cost, on one component of each plant."""
     priced = set()
     for part in sorted(builder.parts, key=lambda part: part.component != "Store"):
-        if part.pool and part.pool.name not in priced and isinstance(part.asset.spec, Sized):
-            priced.add(part.pool.name)
+        if part.plant and part.plant.name not in priced and isinstance(part.asset.spec, Sized):
+            priced.add(part.plant.name)
             yearly = yearly_cost(builder.study, part.asset.spec, builder.year)
             part.attributes["capital_cost"] = yearly * builder.weight / part.per_size

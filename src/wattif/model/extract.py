@@ -1,15 +1,18 @@
 """From the linopy model of one period to a labelled program."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+import linopy
 import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from wattif.model.builder import NOMINAL, Builder
+from wattif.model.builder import NOMINAL, Builder, CostItem
 from wattif.solve.program import GROUP_FIELDS, NONE, Floats, Ints, Labels, Program
+from wattif.solve.program.matrix import CostItems
 
 OWN_ROLES = ("hot", "start", "peak", "constant")
 
@@ -35,8 +38,8 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
             "node": part.asset.node,
             "carrier": part.asset.spec.carrier,
         }
-        if attribute == NOMINAL[component] and part.pool:
-            return fields | {"shared": position[part.pool.name], "scale": part.per_size}
+        if attribute == NOMINAL[component] and part.plant:
+            return fields | {"shared": position[part.plant.name], "scale": part.per_size}
         if (component, attribute) == ("Store", "p"):
             inner = not builder.buses[part.attributes["bus"]][1]
             return fields | {"role": "internal" if inner else "discharge"}
@@ -49,7 +52,7 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
     )
     rows = _labels(builder, ((n, c.labels) for n, c in model.constraints.items()), matrices.clabels, describe)
 
-    # Every nominal size becomes a multiple of its pool's capacity, and every limit the shared column.
+    # Every nominal size becomes a multiple of its plant's capacity, and every limit the shared column.
     own = columns.scenario != NONE
     shared, count = len(investment.cost), int(own.sum())
     target = np.where(own, shared + np.cumsum(own) - 1, columns["shared"])
@@ -59,6 +62,7 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
     def after_shared(first: np.ndarray | float, values: np.ndarray) -> np.ndarray:
         return np.concatenate([np.broadcast_to(first, shared).astype(values.dtype), values[own]])
 
+    items = {item: after_shared(0, cost) for item, cost in _itemised_costs(builder, matrices.vlabels).items()}
     probability = builder.scenarios["probability"].to_numpy()
     groups = pd.concat([investment.columns.groups, columns.groups[list(GROUP_FIELDS)]], ignore_index=True)
     return replace(
@@ -70,7 +74,8 @@ def extract(builder: Builder, investment: Program, first_scenario: int) -> Progr
         lower=after_shared(investment.lower, matrices.lb),
         upper=after_shared(investment.upper, matrices.ub),
         integer=after_shared(investment.integer, np.zeros(len(own), dtype=bool)),
-        emissions=after_shared(0, _emissions(builder, matrices.vlabels)),
+        emissions=after_shared(0, _coefficients(map(_terms, builder.emitted), matrices.vlabels)),
+        cost_items=CostItems(list(items), sparse.csr_array(list(items.values()))) if items else None,
         columns=Labels(
             groups,
             after_shared(investment.columns.group, columns.group + len(investment.columns.groups)),
@@ -115,9 +120,27 @@ def _labels(
     return Labels(pd.DataFrame(groups), group[order], scenario[order], step[order])
 
 
-def _emissions(builder: Builder, order: Ints) -> Floats:
+def _itemised_costs(builder: Builder, order: Ints) -> dict[CostItem, Floats]:
+    """What each named cost adds to the cost of each variable."""
+    terms = defaultdict(list)
+    for item, expression in builder.costs:
+        terms[item].append(_terms(expression))
+    for part in builder.parts:
+        for item, price in part.surcharges.items():
+            labels = builder.model[f"{part.component}-p"].labels.sel(name=part.name)
+            numbers = labels.transpose(..., "snapshot").to_numpy().reshape(builder.shape)
+            terms[item].append((numbers, np.broadcast_to(price * builder.yearly_hours, builder.shape)))
+    return {item: _coefficients(found, order) * builder.weight for item, found in terms.items()}
+
+
+def _terms(expression: linopy.LinearExpression) -> tuple[Ints, Floats]:
+    numbers, factors = xr.broadcast(expression.vars, expression.coeffs)
+    return numbers.to_numpy(), factors.to_numpy()
+
+
+def _coefficients(terms: Iterable[tuple[Ints, Floats]], order: Ints) -> Floats:
+    """Each variable's coefficient in a sum of terms, which are given as variable numbers and factors."""
     by_number = np.zeros(order.max() + 1)
-    for expression in builder.emitted:
-        numbers, rates = (array.to_numpy() for array in xr.broadcast(expression.vars, expression.coeffs))
-        by_number += np.bincount(numbers[numbers >= 0], rates[numbers >= 0], len(by_number))
+    for numbers, factors in terms:
+        by_number += np.bincount(numbers[numbers >= 0], factors[numbers >= 0], len(by_number))
     return by_number[order]

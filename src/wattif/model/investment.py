@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from wattif.model.economics import period_weights, period_years, yearly_cost
-from wattif.model.fleet import pools, size_unit
+from wattif.model.vintages import plants, size_unit
 from wattif.solve.program import GROUP_FIELDS, NONE, Horizon, Labels, Program
 from wattif.study.schema import Asset, Study
 from wattif.study.technologies import Sized
@@ -61,7 +61,7 @@ class _Table:
 
 
 def investment_program(study: Study, horizon: Horizon) -> Program:
-    """The columns and rows that have no scenario. A capacity column is named after its pool."""
+    """The columns and rows that have no scenario. A capacity column is named after its plant."""
     table = _Table()
     for asset in study.assets:
         if isinstance(asset.spec, Sized) and not asset.spec.unlimited:
@@ -87,9 +87,9 @@ def _add_asset(table: _Table, study: Study, asset: Asset, spec: Sized) -> None:
     stepped = spec.step is not None and spec.size is None
     scale = spec.step if spec.step and stepped else 1.0
     fixed = {} if spec.size is None else {"lower": spec.size, "upper": spec.size}
-    for pool in pools(study, asset):
+    for plant in plants(study, asset):
         builds = {}
-        for period, served in pool.builds.items():
+        for period, served in plant.builds.items():
             annuity = yearly_cost(study, spec, years[period])
             builds[period] = table.column(
                 f"build {asset.name}",
@@ -102,13 +102,13 @@ def _add_asset(table: _Table, study: Study, asset: Asset, spec: Sized) -> None:
                 cost=annuity * scale * sum(weights[later] for later in served),
                 **sized | fixed,
             )
-        for period in filter(pool.in_service, range(len(years))):
-            existing = pool.existing.get(period, 0.0)
-            new = {builds[built]: -scale for built, served in pool.builds.items() if period in served}
+        for period in filter(plant.in_service, range(len(years))):
+            existing = plant.existing.get(period, 0.0)
+            new = {builds[built]: -scale for built, served in plant.builds.items() if period in served}
             bounds = fixed or {"lower": existing, "upper": math.inf if new else existing}
-            capacity = table.column(pool.name, role="capacity", period=period, **sized | bounds)
+            capacity = table.column(plant.name, role="capacity", period=period, **sized | bounds)
             table.row(
-                f"vintages {pool.name}", new | {capacity: 1}, existing, existing, period=period, **where
+                f"vintages {plant.name}", new | {capacity: 1}, existing, existing, period=period, **where
             )
 
 

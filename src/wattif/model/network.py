@@ -50,12 +50,12 @@ def complete(builder: Builder, model: linopy.Model) -> None:
     _limit_ramps(builder)
     _limit_year(builder)
     probability = xr.DataArray(builder.scenarios["probability"].to_numpy(), coords=[builder.scenario_index])
-    for cost in builder.costs:
+    for _, cost in builder.costs:
         model.objective += (cost * probability * builder.weight).sum()
 
 
 def _limit_power(builder: Builder) -> None:
-    if parts := [part for part in builder.select("Generator") if part.pool and part.limit is not None]:
+    if parts := [part for part in builder.select("Generator") if part.plant and part.limit is not None]:
         limits = builder.each(parts, [part.limit for part in parts])
         builder.model.add_constraints(builder.variable(parts) <= limits, name="Generator-limit")
 

@@ -46,9 +46,9 @@ def plain_network(study: Study, scenarios: xr.Dataset) -> tuple[pypsa.Network, C
             here = np.flatnonzero(investment.columns.where(role=("capacity", "limit"), period=builder.period))
             column = {names[index]: first_stage[index] for index in here}
             for part in builder.parts:
-                if part.pool:
+                if part.plant:
                     network.model.add_constraints(
-                        builder.nominal([part]) == part.per_size * column[part.pool.name]
+                        builder.nominal([part]) == part.per_size * column[part.plant.name]
                     )
             for limit in ("emissions", "dependence"):
                 if (name := f"{limit} #{builder.period}") in network.model.variables:

@@ -16,6 +16,7 @@ from wattif.model.investment import investment_program
 from wattif.model.network import complete, describe
 from wattif.scenarios.dataset import with_case_statistics
 from wattif.solve.program import Horizon, Labels, Program
+from wattif.solve.program.matrix import CostItems
 from wattif.solve.program.reduce import fold_bounds
 from wattif.solve.program.risk import RiskMeasure
 from wattif.study.schema import Risk, Study
@@ -25,6 +26,7 @@ BATCH_SIZE = 700_000
 
 
 def build_program(study: Study, scenarios: xr.Dataset, processes: int = 1) -> Program:
+    """The program over these scenarios. Up to `processes` periods or batches are built at once."""
     scenarios = with_case_statistics(scenarios, scenarios)  # for the batches
     investment = investment_program(study, horizon_of(study, scenarios))
     count, periods = scenarios.sizes["scenario"], len(investment.horizon.weights)
@@ -100,9 +102,22 @@ def _join(parts: list[Program]) -> Program:
         upper=upper,
         integer=columns("integer"),
         emissions=columns("emissions"),
+        cost_items=_join_items(parts, own),
         columns=_join_labels([part.columns.take(keep) for part, keep in zip(parts, own, strict=True)]),
         rows=_join_labels([part.rows for part in parts]),
     )
+
+
+def _join_items(parts: list[Program], own: list[slice]) -> CostItems | None:
+    """An item may occur in some periods only."""
+    names = list(dict.fromkeys(name for part in parts if part.cost_items for name in part.cost_items.names))
+    blocks = []
+    for part, keep in zip(parts, own, strict=True):
+        items = part.cost_items or CostItems([], sparse.csr_array((0, len(part.cost))))
+        entries = items.matrix[:, keep].tocoo()
+        row = np.array([names.index(name) for name in items.names], dtype=int)[entries.row]
+        blocks.append(sparse.csr_array((entries.data, (row, entries.col)), (len(names), entries.shape[1])))
+    return CostItems(names, sparse.hstack(blocks, format="csr")) if names else None
 
 
 def _join_labels(parts: list[Labels]) -> Labels:

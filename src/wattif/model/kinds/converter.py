@@ -12,15 +12,15 @@ def add(builder: Builder, asset: Asset, spec: Converter) -> None:
         bus = builder.bus(asset.node, carrier)
         ports |= {f"bus{port}": bus, f"efficiency{port}": share}
         builder.add("Generator", asset, "spill", suffix=carrier, bus=bus, sign=-1.0)
-    for pool in builder.pools(asset):
+    for plant in builder.plants(asset):
         builder.add(
             "Link",
             asset,
             "input",
-            pool=pool,
+            plant=plant,
             bus0=builder.bus(asset.node, spec.input),
             bus1=builder.bus(asset.node, spec.carrier),
-            efficiency=pool.efficiency if pool else builder.now(spec.efficiency),
+            efficiency=plant.efficiency if plant else builder.now(spec.efficiency),
             marginal_cost=builder.now(spec.variable_cost),
             **ports,
         )

@@ -1,6 +1,6 @@
 """A load, the means of leaving it unserved, and its surplus."""
 
-from wattif.model.builder import Builder
+from wattif.model.builder import Builder, CostItem
 from wattif.study.schema import Asset
 from wattif.study.technologies import Demand, Grid
 
@@ -11,13 +11,13 @@ def add(builder: Builder, asset: Asset, spec: Demand) -> None:
     builder.add("Load", asset, "load", bus=bus, p_set=demand)
     price = spec.unserved_price or builder.unserved_price
     if spec.allow_unserved:
-        lost_income = sum(
-            other.spec.own_supply_price
+        lost_income = {
+            CostItem("own_supply", other.technology): other.spec.own_supply_price
             for other in builder.study.assets
             if isinstance(other.spec, Grid) and (other.node, other.spec.carrier) == (asset.node, spec.carrier)
-        )
-        cost = price + lost_income
-        builder.add("Generator", asset, "unserved", bus=bus, limit=demand, marginal_cost=cost, bought=True)
+        }
+        prices: dict = {"marginal_cost": price, "surcharges": lost_income}
+        builder.add("Generator", asset, "unserved", bus=bus, limit=demand, bought=True, **prices)
     else:
         builder.add("Generator", asset, "violation", bus=bus, p_nom=0.0, marginal_cost=price)
     if surplus.any():

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 from linopy import LinearExpression
 
-from wattif.model.builder import Builder, Part
+from wattif.model.builder import CARBON, Builder, CostItem, Part
 from wattif.model.data import HIGH, LOW
 from wattif.study.schema import Asset
 from wattif.study.technologies import Cycling, Generator
@@ -13,16 +13,16 @@ from wattif.study.technologies import Cycling, Generator
 
 def add(builder: Builder, asset: Asset, spec: Generator) -> None:
     fuel_price = builder.value(spec.fuel_price, HIGH)
-    for pool in builder.pools(asset):
-        efficiency = pool.efficiency if pool else builder.now(spec.efficiency)
+    for plant in builder.plants(asset):
+        efficiency = plant.efficiency if plant else builder.now(spec.efficiency)
         builder.add(
             "Generator",
             asset,
             "output",
-            pool=pool,
+            plant=plant,
             bus=builder.bus(asset.node, spec.carrier),
             efficiency=efficiency,
-            p_max_pu=builder.value(spec.availability, LOW) if pool else 1.0,
+            p_max_pu=builder.value(spec.availability, LOW) if plant else 1.0,
             marginal_cost=fuel_price / efficiency + builder.now(spec.variable_cost),
             emissions=spec.emissions / efficiency,
             bought=not spec.own_supply,
@@ -61,4 +61,4 @@ def _cycle(builder: Builder, parts: list[Part], specs: list[Cycling]) -> None:
     emitted = yearly([spec.start_emissions for spec in specs], [spec.part_load_emissions for spec in specs])
     spent = yearly([builder.now(s.start_cost) for s in specs], [builder.now(s.part_load_cost) for s in specs])
     builder.emitted.append(emitted)
-    builder.costs += [spent, emitted * builder.carbon_price]
+    builder.costs += [(CostItem("cycling"), spent), (CARBON, emitted * builder.carbon_price)]

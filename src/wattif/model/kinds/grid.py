@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wattif.model.builder import Builder, Part
+from wattif.model.builder import Builder, CostItem, Part
 from wattif.model.data import HIGH, LOW
-from wattif.model.fleet import Pool
+from wattif.model.vintages import Plant
 from wattif.study.schema import Asset
 from wattif.study.technologies import Grid
 
@@ -19,36 +19,35 @@ def add(builder: Builder, asset: Asset, spec: Grid) -> None:
         if spec.imports_serve == "demand":
             demand = builder.demand(asset.node, spec.carrier)
             limit = demand if limit is None else np.minimum(limit, demand)
-        for pool in _connection(builder, asset, sized=spec.size_limits != "export"):
+        for plant in _connection(builder, asset, sized=spec.size_limits != "export"):
             builder.add(
                 "Generator",
                 asset,
                 "import",
-                pool=pool,
+                plant=plant,
                 limit=limit,
                 bus=builder.bus(asset.node, spec.carrier),
-                marginal_cost=builder.value(spec.import_price, HIGH) + spec.own_supply_price,
+                marginal_cost=builder.value(spec.import_price, HIGH),
+                surcharges={CostItem("own_supply"): spec.own_supply_price},
                 emissions=builder.value(spec.emissions, HIGH),
                 bought=True,
             )
     if spec.export_price is not None:
-        sink: dict = {"bus": builder.bus(asset.node, spec.export_from or spec.carrier), "sign": -1.0}
-        price = builder.value(spec.export_price, LOW)
+        bus = builder.bus(asset.node, spec.export_from or spec.carrier)
+        sink: dict = {"bus": bus, "sign": -1.0, "marginal_cost": -builder.value(spec.export_price, LOW)}
         limit = None if spec.export_limit is None else builder.value(spec.export_limit, LOW)
-        for pool in _connection(builder, asset, sized=spec.size_limits != "import"):
-            # Renewables pay the tax on all they make, so exports get it back.
-            cost = -price - spec.own_use_tax
-            builder.add("Generator", asset, "export", pool=pool, limit=limit, marginal_cost=cost, **sink)
+        # Renewables pay the tax on all they make, so exports get it back.
+        refund = {CostItem("own_use_tax"): -spec.own_use_tax}
+        for plant in _connection(builder, asset, sized=spec.size_limits != "import"):
+            builder.add("Generator", asset, "export", plant=plant, limit=limit, surcharges=refund, **sink)
         if spec.surplus_bypass:
             loads = builder.loads(asset.node, spec.carrier)
             surplus = sum(((-load).clip(min=0) for _, load in loads), np.zeros(builder.shape))
-            builder.add(
-                "Generator", asset, "export", suffix="of surplus", limit=surplus, marginal_cost=-price, **sink
-            )
+            builder.add("Generator", asset, "export", suffix="of surplus", limit=surplus, **sink)
 
 
-def _connection(builder: Builder, asset: Asset, sized: bool) -> list[Pool | None]:
-    return builder.pools(asset) if sized else [None]
+def _connection(builder: Builder, asset: Asset, sized: bool) -> list[Plant | None]:
+    return builder.plants(asset) if sized else [None]
 
 
 def constrain(builder: Builder) -> None:
@@ -75,7 +74,7 @@ def _charge_peaks(builder: Builder, parts: list[Part]) -> None:
     )
     times = xr.DataArray([12 / len(set(row)) for row in month], coords=[builder.scenario_index])
     charge = builder.each(parts, [getattr(part.asset.spec, "peak_charge", 0) for part in parts])
-    builder.costs.append((peak * (charge * times)).sum(["name", "month"]))
+    builder.costs.append((CostItem("peak_charge"), (peak * (charge * times)).sum(["name", "month"])))
 
 
 def _pay_for_own_supply(builder: Builder, parts: list[Part]) -> None:
@@ -87,4 +86,4 @@ def _pay_for_own_supply(builder: Builder, parts: list[Part]) -> None:
     ]
     yearly = builder.each(parts, income).sum("snapshot") * builder.yearly_hours
     one = builder.model.add_variables(lower=xr.ones_like(yearly), upper=1, name="Generator-constant")
-    builder.costs.append((one * -yearly).sum("name"))
+    builder.costs.append((CostItem("own_supply"), (one * -yearly).sum("name")))

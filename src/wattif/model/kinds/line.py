@@ -6,14 +6,14 @@ from wattif.study.technologies import Line
 
 
 def add(builder: Builder, asset: Asset, spec: Line) -> None:
-    for pool in builder.pools(asset):
+    for plant in builder.plants(asset):
         for origin, destination in (spec.between, spec.between[::-1]):
             builder.add(
                 "Link",
                 asset,
                 "flow",
                 suffix=f"to {destination}",
-                pool=pool,
+                plant=plant,
                 bus0=builder.bus(origin, spec.carrier),
                 bus1=builder.bus(destination, spec.carrier),
                 efficiency=1 - spec.losses,

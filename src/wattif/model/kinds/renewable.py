@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattif.model.builder import Builder
+from wattif.model.builder import Builder, CostItem
 from wattif.profiles import wind
 from wattif.study.schema import Asset
 from wattif.study.technologies import Grid, Profile, Solar, Wind
@@ -19,20 +19,21 @@ def add(builder: Builder, asset: Asset, spec: Solar | Wind | Profile) -> None:
         per_size = float(
             wind.output(spec.model_copy(update={"derate": 0}), speeds, builder.study.watts).max()
         )
-    tax = sum(
-        other.spec.own_use_tax
+    taxes = {
+        CostItem("own_use_tax", other.technology): other.spec.own_use_tax
         for other in builder.study.assets
         if isinstance(other.spec, Grid)
         and (other.node, other.spec.export_from or other.spec.carrier) == (asset.node, spec.carrier)
-    )
-    for pool in builder.pools(asset):
+    }
+    for plant in builder.plants(asset):
         builder.add(
             "Generator",
             asset,
             "output",
-            pool=pool,
+            plant=plant,
             per_size=per_size,
             bus=builder.bus(asset.node, spec.carrier),
             p_max_pu=output / per_size,
-            marginal_cost=builder.now(spec.variable_cost) + tax,
+            marginal_cost=builder.now(spec.variable_cost),
+            surcharges=taxes,
         )

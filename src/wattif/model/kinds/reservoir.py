@@ -7,12 +7,12 @@ from wattif.study.technologies import Reservoir
 
 
 def add(builder: Builder, asset: Asset, spec: Reservoir) -> None:
-    for pool in builder.pools(asset):
+    for plant in builder.plants(asset):
         water, inflow = builder.inner_bus(asset), builder.value(spec.inflow, LOW) * spec.inflow_scale
         builder.add("Generator", asset, "inflow", bus=water, limit=inflow)
         builder.add("Store", asset, "level", bus=water, e_nom=spec.volume, e_cyclic=True)
         bus, cost = builder.bus(asset.node, spec.carrier), builder.now(spec.variable_cost)
-        builder.add("Link", asset, "output", pool=pool, bus0=water, bus1=bus, marginal_cost=cost)
+        builder.add("Link", asset, "output", plant=plant, bus0=water, bus1=bus, marginal_cost=cost)
 
 
 def constrain(builder: Builder) -> None:

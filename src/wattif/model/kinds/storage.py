@@ -5,21 +5,21 @@ from statistics import NormalDist
 import numpy as np
 
 from wattif.model.builder import Builder, Part
-from wattif.model.fleet import Pool
+from wattif.model.vintages import Plant
 from wattif.solve.program import Floats
 from wattif.study.schema import Asset
 from wattif.study.technologies import Storage
 
 
 def add(builder: Builder, asset: Asset, spec: Storage) -> None:
-    for pool in builder.pools(asset):
-        bus = _connect(builder, asset, spec, pool)
+    for plant in builder.plants(asset):
+        bus = _connect(builder, asset, spec, plant)
         floor, ceiling = spec.min_level - _hidden(spec), spec.max_level - _hidden(spec)
         builder.add(
             "Store",
             asset,
             "level",
-            pool=pool,
+            plant=plant,
             bus=bus,
             e_min_pu=floor,
             e_max_pu=ceiling,
@@ -40,7 +40,7 @@ def _hidden(spec: Storage) -> float:
     return spec.min_level if spec.self_discharge_of == "usable" else 0.0
 
 
-def _connect(builder: Builder, asset: Asset, spec: Storage, pool: Pool | None) -> str:
+def _connect(builder: Builder, asset: Asset, spec: Storage, plant: Plant | None) -> str:
     """The store's bus: that of its carrier if nothing stands between them, else one behind two links."""
     source = builder.bus(asset.node, spec.carrier)
     sink = builder.bus(asset.node, spec.discharge_to or spec.carrier)
@@ -54,13 +54,13 @@ def _connect(builder: Builder, asset: Asset, spec: Storage, pool: Pool | None) -
     inner = builder.inner_bus(asset)
     rate_in, rate_out = spec.c_rate or whole / charging, (discharge_rate or whole * discharging) / discharging
     builder.add(
-        "Link", asset, "charge", pool=pool, per_size=rate_in, bus0=source, bus1=inner, efficiency=charging
+        "Link", asset, "charge", plant=plant, per_size=rate_in, bus0=source, bus1=inner, efficiency=charging
     )
     builder.add(
         "Link",
         asset,
         "discharge",
-        pool=pool,
+        plant=plant,
         per_size=rate_out,
         bus0=inner,
         bus1=sink,

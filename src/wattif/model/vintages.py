@@ -1,4 +1,4 @@
-"""Vintages, and the pools in which they are operated.
+"""Vintages, and the plants in which they are operated together.
 
 Vintages that run alike share one component per period, so a period is no larger for having many of them.
 Only a different efficiency sets a vintage apart.
@@ -14,7 +14,7 @@ from wattif.study.values import in_year
 
 
 @dataclass
-class Pool:
+class Plant:
     """The vintages of one asset that run alike. Periods are counted from 0."""
 
     name: str
@@ -24,6 +24,7 @@ class Pool:
     builds: dict[int, list[int]] = field(default_factory=dict)  # periods in service, by period of building
 
     def in_service(self, period: int) -> bool:
+        """Whether any of its vintages stands, or may be built, in that period."""
         return period in self.existing or any(period in served for served in self.builds.values())
 
 
@@ -33,16 +34,16 @@ def size_unit(study: Study, spec: Sized) -> str:
     return unit if unit != "power" else study.power_unit + ("h" if isinstance(spec, Storage) else "")
 
 
-def pools(study: Study, asset: Asset) -> list[Pool]:
-    """The pools of an asset that has a size."""
+def plants(study: Study, asset: Asset) -> list[Plant]:
+    """The plants of an asset that has a size."""
     spec, years = asset.spec, period_years(study)
     assert isinstance(spec, Sized)
-    found: dict[float, Pool] = {}
+    found: dict[float, Plant] = {}
 
-    def pool(built: int | None) -> Pool:
+    def plant(built: int | None) -> Plant:
         efficiency = in_year(spec.efficiency, built) if isinstance(spec, Generator | Converter) else 1.0
         name = f"{asset.name} {built}" if found else asset.name
-        return found.setdefault(efficiency, Pool(name, asset, efficiency))
+        return found.setdefault(efficiency, Plant(name, asset, efficiency))
 
     def served(built: int | None) -> list[int]:
         if built is None:
@@ -53,12 +54,12 @@ def pools(study: Study, asset: Asset) -> list[Pool]:
     standing = spec.existing.items() if isinstance(spec.existing, dict) else [(None, spec.existing)]
     for built, size in standing:
         for period in served(built) if size else []:
-            existing = pool(years[0] if built is None else built).existing
+            existing = plant(years[0] if built is None else built).existing
             existing[period] = existing.get(period, 0.0) + size
     if spec.size is not None:
-        pool(years[0]).builds[0] = served(None)
+        plant(years[0]).builds[0] = served(None)
     elif spec.capex is not None:
         for period, year in enumerate(years):
             if year is None or year >= (spec.first_year or year):
-                pool(year).builds[period] = served(year)
+                plant(year).builds[period] = served(year)
     return list(found.values())
