@@ -1,9 +1,133 @@
-# With conda: `conda env create -f envs/environment.yaml`, and run everything inside that one environment.
+# `make docs` generates this file from requirements.txt. It names no other file, because Snakemake copies it
+# elsewhere before conda reads it. Jobs import wattif itself from the installation that started Snakemake.
 name: wattif
 channels: [conda-forge, nodefaults]
 dependencies:
-  - python >=3.11
+  - python =3.13
   - pip
   - pip:
-      - -r requirements.txt
-      - ..
+      - annotated-types==0.8.0
+      - argparse-dataclass==2.0.0
+      - attrs==26.1.0
+      - bottleneck==1.6.1
+      - certifi==2026.10.19.post1
+      - cftime==1.6.7
+      - charset-normalizer==3.5.3
+      - click==8.5.1
+      - cloudpickle==3.1.3
+      - conda-inject==1.3.2
+      - configargparse==1.10.2
+      - connection-pool==0.0.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - dask==2026.11.0
+      - demandlib==0.2.2
+      - deprecation==2.1.0
+      - docutils==0.22.4
+      - dpath==2.2.0
+      - editables==0.6
+      - et-xmlfile==2.0.0
+      - fastjsonschema==2.22.3
+      - fonttools==4.69.1
+      - fsspec==2026.9.0
+      - geopandas==1.2.1
+      - gitdb==4.0.12
+      - gitpython==3.2.1
+      - greenlet==3.5.6
+      - h5py==3.16.0
+      - hatchling==1.33.0
+      - highspy==1.15.1
+      - highspy-extras==1.15.1
+      - humanfriendly==10.1
+      - idna==3.22
+      - immutables==0.21; python_version < "3.14"
+      - importlib-metadata==10.2.0
+      - jinja2==3.1.6
+      - joblib==1.6.0
+      - jsonschema==4.26.0
+      - jsonschema-specifications==2025.9.1
+      - jupyter-core==5.9.1
+      - kiwisolver==1.5.1
+      - lazy-importer==0.1.0
+      - linopy==0.10.1
+      - locket==1.0.0
+      - lxml==6.2.1
+      - markdown-it-py==4.4.0
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - mdurl==0.1.2
+      - narwhals==2.31.0
+      - nbformat==5.11.1
+      - netcdf4==1.7.6; sys_platform != "darwin"
+      - netcdf4==1.7.4; sys_platform == "darwin"
+      - networkx==3.6.1
+      - numexpr==2.14.2
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - packaging==25.0
+      - pandas==3.0.5
+      - partd==1.4.2
+      - pathspec==1.1.1
+      - pillow==13.0.0
+      - piqp==0.7.0
+      - platformdirs==4.16.0
+      - plotly==7.2.0
+      - pluggy==1.7.0
+      - polars==2.2.0
+      - polars-runtime-32==2.2.0
+      - psutil==7.2.2
+      - pulp==3.3.2
+      - pvlib==0.16.1
+      - pyarrow==26.0.1
+      - pydantic==2.14.4
+      - pydantic-core==2.50.5
+      - pydeck==0.9.4
+      - pygments==2.21.0
+      - pyogrio==0.13.0
+      - pyomo==6.10.1
+      - pyparsing==3.3.4
+      - pyproj==3.7.2
+      - pypsa==1.4.0
+      - python-dateutil==4.0.0
+      - pytz==2026.6
+      - pyyaml==6.0.5
+      - rapidfuzz==4.0.1
+      - referencing==0.37.0
+      - requests==2.34.2
+      - rich==15.0.0
+      - rpds-py==2026.9.1
+      - scikit-learn==1.9.1
+      - scipy==1.17.1
+      - seaborn==0.13.2
+      - shapely==2.2.0
+      - smart-open==7.7.1
+      - smmap==5.0.3
+      - snakemake==9.27.2
+      - snakemake-interface-common==1.23.0
+      - snakemake-interface-executor-plugins==9.4.0
+      - snakemake-interface-logger-plugins==2.1.0
+      - snakemake-interface-report-plugins==1.3.0
+      - snakemake-interface-scheduler-plugins==2.0.2
+      - snakemake-interface-storage-plugins==4.4.1
+      - sqlalchemy==2.0.59
+      - sqlmodel==0.0.37
+      - tabulate==0.10.0
+      - tenacity==9.2.1
+      - threadpoolctl==3.8.0
+      - throttler==1.2.3
+      - tomlkit==0.15.3
+      - toolz==1.2.0
+      - tqdm==4.70.1
+      - traitlets==5.16.1
+      - trove-classifiers==2026.9.21.13
+      - tsam==4.1.1
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
+      - validators==0.36.0
+      - windpowerlib==0.2.2
+      - wrapt==2.5.2
+      - xarray==2026.9.0
+      - yte==1.9.4
+      - zipp==4.1.2
