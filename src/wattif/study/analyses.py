@@ -11,18 +11,20 @@ GROWTH = 8  # how far `years` may grow by default
 
 
 class Saa(Section):
-    """Sample average approximation: how far the design may be from the best one for all possible years."""
+    """Sample average approximation estimates how far the design is from the best for all possible years."""
 
     replications: Annotated[int, Field(ge=2, le=1000)] = 10
-    """Independent samples to optimise over (M)."""
+    """The number of independent samples, each of which is solved on its own (M in the literature)."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 10
-    """Years in each of them (N)."""
+    """The number of years in each sample (N)."""
     evaluation_years: Annotated[int, Field(ge=2, le=MAX_YEARS)] = 25
-    """Years on which designs are compared, and again in the fresh sample that scores the chosen one (N')."""
+    """The number of years on which the designs are compared (N'). The chosen design is then evaluated on as
+    many fresh years."""
     target_gap: Annotated[float, Field(gt=0, lt=1)] | None = None
-    """Double both numbers of years until the gap's 95% limit is at most this share of the cost."""
+    """If given, `years` and `evaluation_years` are doubled until the 95% confidence limit of the gap is at
+    most this share of the cost."""
     max_years: Annotated[int, Field(ge=1, le=MAX_YEARS)] | None = None
-    """Where that doubling stops. By default at 8 times `years`."""
+    """The value of `years` at which the doubling stops. By default it is 8 times `years`."""
 
     @model_validator(mode="after")
     def _can_grow(self) -> Self:
@@ -45,28 +47,35 @@ class Frontier(Section):
     """The least cost at each self-sufficiency, from that of the cheapest design up to the maximum."""
 
     step: Annotated[float, Field(ge=0.001, le=1)] = 0.005
-    """The distance between points, as a share. At 1 there are only the two ends."""
+    """The distance between points of the frontier, so 0.01 is one percentage point. At 1, only the two ends
+    are found."""
 
 
 Sizes = dict[str, NonNegative | Annotated[dict[int, NonNegative], Field(min_length=1)]]
 
 
 class Analyses(Section):
-    """Each adds tables. All but the first take further solves, and are off unless asked for."""
+    """Further questions to answer. Each adds tables to the results, and takes further solves."""
 
     value_of_information: bool = True
-    """EV, EEV, WS, VSS and EVPI for each exact method, where there are several scenarios."""
+    """Finds what planning for uncertainty gains (VSS), and what perfect information would gain (EVPI). It
+    applies to each exact method, if there are several scenarios."""
     designs: dict[str, Sizes] = {}
-    """Designs of your own to score, by name: what is built of each `technology` or `technology@node`."""
+    """Designs of your own to evaluate, each under a name. A design gives the size that is built of each
+    `technology` or `technology@node`."""
     frontier: Frontier | None = None
-    """The cost of self-sufficiency, and its maximum. `{}` takes steps of half a point."""
+    """Finds the cost of each level of self-sufficiency, up to the maximum. Write `{}` for steps of half a
+    percentage point."""
     cost_ranges: bool = False
-    """For each `capex`, the range over which the design stays optimal, or at which a technology enters."""
+    """Finds the range of each `capex` in which the design stays optimal. For a technology that is not built,
+    it finds the `capex` below which it would be."""
     limit_ranges: bool = False
-    """The shadow price of each limit and greatest size, and the range over which it holds."""
+    """Finds the shadow price of each limit and each `max_size`, and the range in which that price holds."""
     demand_ranges: bool = False
-    """The shadow price of each balance in each step, and the demands for which the basis stays optimal."""
+    """Finds the marginal cost of energy in each balance and step, and the range of demand in which the
+    simplex basis stays optimal."""
     near_optimal: Positive | None = None
-    """Find each technology's least and greatest size at a cost within this share of the optimum."""
+    """Finds each technology's least and greatest size among the designs whose cost is within this share of
+    the optimum."""
     samplers: bool = False
-    """Compare the samplers of years with the data, and the designs that they lead to."""
+    """Compares both samplers of years with the data, and finds the design that each leads to."""

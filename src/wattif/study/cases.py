@@ -15,9 +15,10 @@ from wattif.study.yamlfile import Document, KeyPath
 BASE = "base"
 MAX_CASES = 2000
 FILE_KEYS = {
-    "cases": "Variants by name, each a mapping from dotted keys to values. `base` always exists.",
-    "sweeps": "Grids by name, each a mapping from dotted keys to lists of values. Every point is a case. "
-    "Keys under `together` move in step, and `case` names the case to start from.",
+    "cases": "Variants of the study, each under a name. A case maps dotted keys to new values. The case "
+    "`base` is the study as it is written.",
+    "sweeps": "Sets of cases, each under a name. A sweep maps dotted keys to lists of values, and every "
+    "combination is a case. Keys under `together` change together, and `case` names the case to start from.",
     "on_request": "The cases and sweeps that run only when `--case` names them.",
 }
 

@@ -16,9 +16,10 @@ class Bdew(Source):
 
     source: Literal["bdew"]
     profile: Literal["h0", "h25", "g0", "g1", "g2", "g3", "g4", "g5", "g6", "g25", "l0", "l1", "l2", "l25"]
-    """h: households; g: businesses (g1 offices, g3 round the clock); l: farms. 25 is the 2025 revision."""
+    """Profiles that begin with h are households, with g businesses, and with l farms. g1 is offices, and g3
+    is businesses that run day and night. Those that end in 25 are the revision of 2025."""
     annual_energy: Positive
-    """Energy in each year."""
+    """The energy that is used in each year."""
 
 
 class RooftopPv(Source):
@@ -26,13 +27,14 @@ class RooftopPv(Source):
 
     source: Literal["rooftop_pv"]
     weather: str
-    """A weather series."""
+    """The name of a weather series."""
     size: NonNegative
-    """Peak power."""
+    """The peak power of the panels."""
     tilt: Annotated[float, Field(ge=0, le=90)] = 30
-    """Degrees from horizontal."""
+    """The angle of the panels, in degrees from the horizontal."""
     azimuth: Annotated[float, Field(ge=0, le=360)] | None = None
-    """Degrees clockwise from north. By default the panels face the equator."""
+    """The direction that the panels face, in degrees clockwise from north, so 180 is south. By default they
+    face the equator."""
 
     def reads(self) -> list[str]:
         return [self.weather]
@@ -42,13 +44,14 @@ class Rule(Section):
     """A value for certain local times."""
 
     value: float
-    """What the series is at those times."""
+    """The value of the series at those times."""
     months: Annotated[list[Month], Field(min_length=1)] | None = None
-    """1 is January. By default all."""
+    """The months in which the rule applies, where 1 is January. By default it applies in all."""
     weekdays: Annotated[list[Weekday], Field(min_length=1)] | None = None
-    """By default all."""
+    """The days of the week on which the rule applies. By default it applies on all."""
     hours: tuple[Hour, Hour] | None = None
-    """From and until: [6, 22] ends at 22:00, and [22, 6] runs over midnight. By default all day."""
+    """The hours at which the rule starts and ends. [6, 22] ends at 22:00, and [22, 6] runs over midnight. By
+    default it applies all day."""
 
     @field_validator("hours")
     @classmethod
@@ -63,15 +66,18 @@ class Schedule(Source):
 
     source: Literal["schedule"]
     value: float | None = None
-    """The value wherever no rule applies. By default 0 with `rules`, and 1 without."""
+    """The value at times when no rule applies. By default it is 0 if there are `rules`, and 1 if there are
+    none."""
     rules: list[Rule] = []
     """The first rule that applies gives the value."""
     annual_energy: NonNegative | None = None
-    """Scale the series to this energy in each year."""
+    """If given, the series is scaled so that it has this energy in each year."""
     monthly_shares: Annotated[list[NonNegative], Field(min_length=12, max_length=12)] | None = None
-    """How the energy is split, January to December, in any unit."""
+    """How the energy is divided between the months, from January to December. Only the ratios of the twelve
+    numbers matter."""
     share_of: dict[str, NonNegative] = {}
-    """Instead of `annual_energy`: scale its mean to shares of other series' means, such as {load: 0.2}."""
+    """Scales the series so that its mean is a share of the means of other series, such as {load: 0.2}. Give
+    this or `annual_energy`."""
 
     def reads(self) -> list[str]:
         return list(self.share_of)
@@ -99,11 +105,11 @@ class ModelledPrice(Source):
     mean: Positive
     """The mean price per unit of energy."""
     weather: str | None = None
-    """The weather series that it follows, if any."""
+    """The name of the weather series that the price follows, if any."""
     seasonal_swing: Annotated[float, Field(gt=-1, lt=1)] = 0.2
-    """The share by which mid-January is dearer and mid-July cheaper."""
+    """The share by which the price is higher in mid-January, and lower in mid-July."""
     daily_swing: Annotated[float, Field(ge=0, lt=1)] = 0.25
-    """The share by which weekday peaks are dearer and nights cheaper."""
+    """The share by which the price is higher at weekday peaks, and lower at night."""
     weather_swing: Share = 0.3
     """The standard deviation that wind, sun and cold cause, as a share of the price."""
 

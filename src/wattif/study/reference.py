@@ -24,8 +24,9 @@ SHARED: dict[type[BaseModel], str] = {
 }
 INTRODUCTION = f"""# Study reference
 
-Every key of a study file. `make docs` generates this page and [{SCHEMA_FILE}]({SCHEMA_FILE}) from the schema.
-[Studies](studies.md) explains cases, sweeps and `--set`. A key that is empty or `null` takes its default.
+This page lists every key of a study file. `make docs` generates it, and [{SCHEMA_FILE}]({SCHEMA_FILE}), from
+the schema. [Studies](studies.md) explains cases, sweeps and `--set`. A key that is empty or `null` takes its
+default.
 """
 
 

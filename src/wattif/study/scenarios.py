@@ -17,15 +17,15 @@ class Years(Section):
 
 
 class Table(Section):
-    """Scenarios given outright, a row per scenario and step. Each further column is a series."""
+    """Scenarios from a table with a row for each scenario and step, and a column for each series."""
 
     kind: Literal["table"]
     file: str
-    """The table. Its columns `scenario`, `probability` and `hour` or `step` are optional."""
+    """The path of the table. It may also have the columns `scenario`, `probability`, and `hour` or `step`."""
     repeat: Annotated[int, Field(ge=1, le=36_600)] = 1
-    """Join this many copies of each scenario into one longer horizon."""
+    """The number of copies of each scenario that are joined into one longer horizon."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark. Settles numbers such as 1.234."""
+    """The decimal mark. Give it if numbers such as 1.234 could be read in two ways."""
     encoding: str | None = None
     """The encoding of a text file that is neither Unicode nor Windows-1252, such as cp1250."""
 
@@ -35,19 +35,24 @@ class Sampled(Section):
 
     kind: Literal["sampled"]
     count: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 10
-    """The number of years."""
+    """The number of years to draw."""
     sampler: Literal["blocks", "independent_hours"] = "blocks"
-    """`blocks` joins runs of real days, which keeps spells. `independent_hours` draws each hour afresh."""
+    """`blocks` joins runs of consecutive real days, which keeps spells of weather together.
+    `independent_hours` draws each hour without regard to the one before."""
     block_days: Annotated[int, Field(ge=1, le=120)] = 10
-    """The mean length of a run of days in `blocks`."""
+    """The mean number of days in a run of the `blocks` sampler."""
     window_days: Annotated[int, Field(ge=7, le=90)] = 14
-    """How far from a date its weather may be taken, either way, in any year of the series."""
+    """A day's weather is drawn from at most this many days before or after its date, in any year of the
+    series."""
     annual_variation: dict[str, Share] = {}
-    """By load, price or other series: the standard deviation of a factor with mean 1, drawn once a year."""
+    """How much each named series, such as a load or a price, differs between years. Each year it is
+    multiplied by a random factor with mean 1 and this standard deviation."""
     fixed: list[str] = []
-    """Series that are the same in every year, such as a tariff from a file. Schedules always are."""
+    """The series that are the same in every year, such as a tariff from a file. Schedules are always
+    fixed."""
     hourly_variation: Share = 0.15
-    """In `independent_hours`: the standard deviation of prices and loads, as a share of their value."""
+    """The standard deviation of prices and loads in the `independent_hours` sampler, as a share of their
+    value."""
 
 
 WholeYears = Annotated[Years | Sampled, Field(discriminator="kind")]
@@ -60,16 +65,17 @@ class DesignDays(Section):
     days: Annotated[int, Field(ge=1, le=366)] = 12
     """The number of typical days."""
     extremes: bool = True
-    """Add the days of each carrier's highest load, and of least output from each kind of renewable."""
+    """If true, the day of each carrier's highest load is added, and so is the day of least output from each
+    kind of renewable."""
     drawn_from: WholeYears = Years()
-    """The years that the days stand for, and on which the design is scored."""
+    """The years that the days stand for, and on which the design is evaluated."""
 
 
 class Variant(Section):
     """A version of a season's mean day."""
 
     probability: Annotated[float, Field(gt=0, le=1)]
-    """Its share of the season's days."""
+    """The share of the season's days that this variant stands for."""
     sun: NonNegative = 1
     """A factor on irradiance."""
     wind: NonNegative = 1
@@ -85,11 +91,13 @@ class Seasonal(Section):
         "sunny": Variant(probability=0.25, sun=1.35, wind=0.65),
         "windy": Variant(probability=0.25, sun=0.65, wind=1.35),
     }
-    """The variants by name. By default an average, a sunny and a windy day, as in Nordby (2021)."""
+    """The variants, each under a name. By default there are an average, a sunny and a windy day, as in Nordby
+    (2021)."""
     keep_energy: bool = True
-    """Rescale sun and wind to each season's real output. A mean wind speed alone misjudges it."""
+    """If true, sun and wind are rescaled so that each season yields its real energy. A mean wind speed alone
+    would give the wrong output."""
     drawn_from: WholeYears = Years()
-    """The years that the days stand for, and on which the design is scored."""
+    """The years that the days stand for, and on which the design is evaluated."""
 
     @model_validator(mode="after")
     def _variants_are_exhaustive(self) -> Self:

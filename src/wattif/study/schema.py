@@ -23,70 +23,91 @@ class Time(Section):
     """The calendar that all series share."""
 
     step: Annotated[float, Field(gt=0, le=8760)] = 1
-    """Hours per time step."""
+    """The length of a time step, in hours."""
     timezone: str = "UTC"
-    """The local time of tariffs, load profiles and months, such as Europe/Berlin."""
+    """The time zone in which tariffs, load profiles and months are counted, such as Europe/Berlin."""
     year: int | None = None
-    """The calendar year to place series on. By default that of the dated series, or else 2019."""
+    """The calendar year on which the series are placed. By default it is the year of the series that have
+    dates, or 2019 if none has."""
 
 
 class Economics(Section):
+    """How costs are counted."""
+
     costing: Literal["annuity", "lifetime"] = "annuity"
-    """`annuity`: cost per year. `lifetime`: capex once, plus `years` of operation, undiscounted."""
+    """With `annuity`, the cost is that of one year. With `lifetime`, it is the construction cost plus `years`
+    of operation, without discounting."""
     discount_rate: Annotated[float, Field(ge=0, lt=1)] = 0.05
-    """Per year, as a share. At 0 the annuity is capex over lifetime."""
+    """The yearly discount rate, so 0.05 is 5%. At 0, the annuity is `capex` divided by `lifetime`."""
     years: Positive | None = None
-    """Years of operation under lifetime costing, or in the last of several periods."""
+    """The years of operation under lifetime costing. With several periods, it is the length of the last
+    one."""
     budget: NonNegative | None = None
     """The most that all construction may cost."""
     carbon_price: Trend = 0
-    """Cost per tonne of CO2."""
+    """The cost of emitting a tonne of CO2."""
 
 
 class JointLimit(Section):
     """A limit on the summed size of several technologies at each node, such as land that they share."""
 
     technologies: Annotated[list[str], Field(min_length=1)]
+    """The technologies whose sizes are added up."""
     max_size: Trend
+    """The greatest sum of their sizes at one node."""
     nodes: list[str] | None = None
-    """The nodes at which it holds. By default all."""
+    """The nodes at which the limit holds. By default it holds at all of them."""
 
 
 class Limits(Section):
+    """Limits on the system as a whole."""
+
     emissions: Trend | None = None
-    """The most CO2 per year, in tonnes."""
+    """The most CO2 that may be emitted in a year, in tonnes."""
     self_sufficiency: Share | None = None
-    """The least share of all demand that is not imported, bought or unserved."""
+    """The least share of all demand that the system must supply itself. Energy that is imported, bought or
+    unserved does not count."""
     across: Literal["each", "mean"] | None = None
-    """Whether those two hold in each scenario or on average. By default in each, if scenarios are years."""
+    """Whether `emissions` and `self_sufficiency` must hold in each scenario or only on average. By default
+    they hold in each scenario if the scenarios are whole years."""
     joint: dict[str, JointLimit] = {}
-    """Limits on summed sizes, by a name of your choice."""
+    """Limits on the summed size of several technologies, each under a name of your choice."""
 
 
 class Risk(Section):
+    """How much weight the expensive scenarios get."""
+
     measure: Literal["expected", "cvar", "worst_case"] = "expected"
-    """What is minimised over the scenarios' costs."""
+    """What is minimised: the expected cost, the conditional value at risk (CVaR), or the cost of the worst
+    scenario."""
     confidence: Annotated[float, Field(ge=0, lt=1)] = 0.9
-    """CVaR is the mean cost of the scenarios beyond this quantile."""
+    """CVaR is the mean cost of the scenarios beyond this quantile. At 0.9, those are the most expensive
+    10%."""
     weight: Share = 1
-    """The share of the objective that CVaR or the worst case has. The rest is expected cost."""
+    """The weight of CVaR or the worst case in the objective. The expected cost has the rest."""
     box: dict[str, Share] = {}
-    """Series or renewables that may be off by a share of their value. Each use meets its worse side."""
+    """The share by which each named series or renewable may be wrong. Wherever it is used, the model assumes
+    the worse direction."""
 
 
 class Solver(Section):
+    """How accurately, and with which solver, the study is solved."""
+
     gap: Annotated[float, Field(ge=1e-9, lt=1)] = 1e-3
-    """Relative distance between cost and lower bound at which a design counts as optimal."""
+    """A design counts as optimal once its cost is within this share of the proven lower bound."""
     time_limit: Positive | None = None
-    """Seconds per method. The best design so far is kept."""
+    """The seconds that each method may take. When they run out, the best design so far is kept."""
     name: str | None = None
-    """The solver of `full`: highs, piqp, or any that linopy finds, such as gurobi. By default by size."""
+    """The solver that the method `full` uses: highs, piqp, or any that linopy finds, such as gurobi. By
+    default it is chosen by the size of the problem."""
     algorithm: Literal["simplex", "ipx", "hipo"] | None = None
-    """The LP algorithm of HiGHS in `full`."""
+    """The algorithm that HiGHS uses for linear programs in the method `full`."""
     segment_days: Positive | None = None
-    """Length of the time segments of a decomposition. By default it is chosen from the problem's shape."""
+    """The length in days of the segments into which a decomposition divides time. By default it is chosen
+    from the shape of the problem."""
     look_ahead: bool = False
-    """In `sequential`, plants are charged today for the rise of their running cost over their lifetime."""
+    """If true, the method `sequential` charges each new plant for the rise of its running cost over its
+    lifetime."""
 
 
 @dataclass(frozen=True)
@@ -108,20 +129,23 @@ class Study(Section):
     format: Literal[1] = 1
     """The version of the study format."""
     name: str
+    """The name of the study."""
     description: str = ""
+    """A line of text that says what the study is about."""
     currency: str = "EUR"
-    """A label. Nothing is converted."""
+    """The label that is shown with amounts of money. Nothing is converted."""
     power_unit: Literal["W", "kW", "MW", "GW"] = "MW"
     """The unit of all power. Energy is in this unit times hours, and prices are per unit of energy."""
     seed: Annotated[int, Field(ge=0)] = 1
-    """Seeds everything that is sampled."""
+    """The seed of all random sampling. The same seed gives the same samples."""
     time: Time = Time()
     periods: list[int] = []
     """The first year of each investment period. With periods, costs are a present value over all of them."""
     nodes: Annotated[list[str], Field(min_length=1)] = ["site"]
-    """Places with their own balances. In the name of a series, `{node}` stands for each."""
+    """The places of the system, each with its own energy balances. Where a technology names a series,
+    `{node}` is replaced by the name of its node."""
     only_nodes: Annotated[list[str], Field(min_length=1)] | None = None
-    """Model these nodes only, and the lines between them."""
+    """If given, only these nodes and the lines between them are modelled."""
     economics: Economics = Economics()
     limits: Limits = Limits()
     risk: Risk = Risk()
@@ -130,6 +154,7 @@ class Study(Section):
     scenarios: Scenarios = Years()
     technologies: Annotated[dict[str, Technology], Field(min_length=1)]
     methods: Annotated[list[Method], Field(min_length=1)] = ["auto"]
+    """The methods by which each case is solved. `auto` chooses an exact one."""
     saa: Saa | None = None
     analyses: Analyses = Analyses()
 

@@ -28,29 +28,33 @@ class File(Dated):
 
     source: Literal["file"] = "file"
     file: str | Annotated[list[str], Field(min_length=1)]
-    """A path, or several whose rows are joined, such as one a year."""
+    """The path of the file. Give a list, such as one file for each year, to join their rows."""
     column: str | int | None = None
-    """A column's name, a part of it that no other has, or its number in `wattif inspect`."""
+    """The column to read. Give its name, a part of its name that no other column has, or the number that
+    `wattif inspect` shows for it."""
     unit: str | None = None
-    """The unit of the values, such as kW, kWh or EUR/MWh. By default what the file says, else the study's."""
+    """The unit of the values, such as kW, kWh or EUR/MWh. By default it is the unit that the file states, or
+    else the study's unit."""
     scale: float = 1
     """A factor on the values, after their conversion to the study's units."""
     timezone: str | None = None
-    """The clock of stamps without an offset, such as Europe/Berlin or UTC+1. By default the file's own."""
+    """The time zone of time stamps that have no offset, such as Europe/Berlin or UTC+1. By default it is the
+    file's own."""
     stamps: Literal["start", "end"] | None = None
-    """The end of its interval that a stamp marks. By default what the file shows, else the start."""
+    """Whether a time stamp marks the start or the end of its interval. By default it is the start, unless the
+    file shows otherwise."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """Settles dates such as 01/02/2024."""
+    """The order of day, month and year. Give it if dates such as 01/02/2024 could be read in two ways."""
     decimal: Literal[".", ","] | None = None
-    """The decimal mark. Settles numbers such as 1.234."""
+    """The decimal mark. Give it if numbers such as 1.234 could be read in two ways."""
     encoding: str | None = None
     """The encoding of a text file that is neither Unicode nor western European, such as cp1250."""
     sheet: str | None = None
-    """The sheet of a workbook that has several."""
+    """The sheet to read, if a workbook has several."""
     latitude: Latitude | None = None
-    """Degrees north, for weather. By default the file's own."""
+    """The latitude of a weather file's site, in degrees north. By default it is read from the file."""
     longitude: Longitude | None = None
-    """Degrees east, for weather. By default the file's own."""
+    """The longitude of a weather file's site, in degrees east. By default it is read from the file."""
 
     @property
     def names(self) -> list[str]:
@@ -62,23 +66,23 @@ class CombinedWeather(Source):
 
     source: Literal["weather"]
     base: str | None = None
-    """A weather series that gives whatever is not named here."""
+    """The name of a weather series that supplies every quantity that is not named here."""
     ghi: str | None = None
-    """Global horizontal irradiance."""
+    """The series of global horizontal irradiance."""
     dni: str | None = None
-    """Direct normal irradiance."""
+    """The series of direct normal irradiance."""
     dhi: str | None = None
-    """Diffuse horizontal irradiance."""
+    """The series of diffuse horizontal irradiance."""
     temp_air: str | None = None
-    """Air temperature."""
+    """The series of air temperature."""
     pressure: str | None = None
-    """Air pressure at the site."""
+    """The series of air pressure at the site."""
     wind_speed: dict[Positive, str] = Field(default={})
-    """Wind speed, by metres above ground: {10: mast_low, 80: mast_high}."""
+    """The series of wind speed at each height in metres, such as {10: mast_low, 80: mast_high}."""
     latitude: Latitude | None = None
-    """Degrees north. By default that of `base`."""
+    """The site's latitude, in degrees north. By default it is that of `base`."""
     longitude: Longitude | None = None
-    """Degrees east. By default that of `base`."""
+    """The site's longitude, in degrees east. By default it is that of `base`."""
 
     def quantities(self) -> dict[str, str]:
         """The series that gives each quantity."""
@@ -91,7 +95,7 @@ class CombinedWeather(Source):
 
 
 class DwdTry(Dated):
-    """A test reference year (2010 edition) of the German weather service. Works offline."""
+    """A test reference year (2010 edition) of the German weather service. It needs no network."""
 
     source: Literal["dwd_try"]
     region: Annotated[int, Field(ge=1, le=15)]
@@ -99,7 +103,7 @@ class DwdTry(Dated):
 
 
 class Tmy3(Dated):
-    """A typical meteorological year that comes with pvlib. Works offline."""
+    """A typical meteorological year that comes with pvlib. It needs no network."""
 
     source: Literal["tmy3"]
     station: Literal["greensboro", "sand_point"]
@@ -114,7 +118,7 @@ class Service(Dated):
     first_year: Annotated[int, Field(ge=1940)]
     """The first year to download."""
     last_year: int | None = None
-    """The last year to download. By default the first."""
+    """The last year to download. By default only `first_year` is downloaded."""
 
     @property
     def years(self) -> range:
@@ -134,9 +138,9 @@ class OpenMeteo(Service):
 
     source: Literal["open_meteo"]
     latitude: Latitude
-    """Degrees north."""
+    """The site's latitude, in degrees north."""
     longitude: Longitude
-    """Degrees east."""
+    """The site's longitude, in degrees east."""
 
 
 class Pvgis(Service):
@@ -146,9 +150,9 @@ class Pvgis(Service):
     first_year: Annotated[int, Field(ge=2005)]
     """The first year to download."""
     latitude: Latitude
-    """Degrees north."""
+    """The site's latitude, in degrees north."""
     longitude: Longitude
-    """Degrees east."""
+    """The site's longitude, in degrees east."""
 
     @model_validator(mode="after")
     def _years_are_served(self) -> Self:
