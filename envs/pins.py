@@ -23,7 +23,7 @@ ENVIRONMENT = """\
 # `make docs` generates this file from requirements.txt. It names no other file, because Snakemake copies it
 # elsewhere before conda reads it. Jobs import wattif itself from the installation that started Snakemake.
 name: wattif
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]
 dependencies:
   - python =3.13
   - pip
