@@ -1,20 +1,21 @@
 # What to build in eight European countries from 2020 to 2050: the model of Granfeldt (2023), section 3.1.
-# The thesis prints no inputs, so the results are not the thesis's, and they are no forecast.
+# The thesis does not print its inputs, so the results are not the thesis's. They are not a forecast.
 #
-# Load, availability, inflow and the fleets of 2016: Dispa-SET database (EUPL-1.2), by Quoilin, Kavvadias and
-# Pavicevic; Kavvadias et al. 2018, EUR 29085 EN. The files come from WATTIF_DATA or a pinned download.
+# Load, availability, inflow and the plants of 2016 come from the Dispa-SET database (EUPL-1.2), by Quoilin,
+# Kavvadias and Pavicevic; Kavvadias et al. 2018, EUR 29085 EN. The files are read from the folder in
+# WATTIF_DATA, or else downloaded from a fixed commit.
 # Costs, efficiencies and lifetimes are rounded from PyPSA's technology-data (commit 634cdc1), which credits:
 #   [DEA] Danish Energy Agency, technology catalogues      [Lazard] Levelized Cost of Energy Analysis 16.0
 #   [TYNDP] ENTSO-E and ENTSOG, TYNDP 2024 scenarios       [WB] World Bank, Commodity Markets
 #   [JRC] Joint Research Centre, and Zappa                 [IEA] International Energy Agency
-# Where it gives lifetimes, O&M shares or variable costs by year, those of 2030 are used throughout.
+# Where it gives lifetimes, maintenance or variable costs by year, this study uses those of 2030 throughout.
 #
-# Assumed, beside what is marked below:
+# These things are assumed, as is every figure that is marked so below:
 # - Every period has the weather and the load shape of 2016, and inflow has the shape of 2012.
 # - Each country is one node. It trades with modelled countries only, and hydrogen is not traded.
-# - Dispa-SET has no build years, so all in `existing` are assumed. Existing plants cost only their operation.
-# - Fleets are summed by kind. `coal` includes lignite and peat; `ocgt` gas engines and gas- and oil-fired
-#   steam plants; `biogas` biomass, waste and plants of unnamed fuel.
+# - Dispa-SET has no build years, so those in `existing` are assumed. Existing plants cost only their operation.
+# - Plants are summed by kind. `coal` includes lignite and peat. `ocgt` includes gas engines and gas- and
+#   oil-fired steam plants. `biogas` includes biomass, waste and plants whose fuel is not named.
 # - Nothing is pumped, and the pumped storage of IE, UK and DE is left out. Hydropower never retires or grows.
 name: europe
 description: European countries from 2020 to 2050 (after Granfeldt 2023), on Dispa-SET data of 2016
@@ -37,7 +38,7 @@ series:
   load_HU: {file: "data:dispaset/HU/load_2016.csv"}
   load_DE: {file: "data:dispaset/DE/load_2016.csv"}
   load_FR: {file: "data:dispaset/FR/load_2016.csv"}
-  # Modelled: industry draws hydrogen evenly, 20% of the electric load in energy.
+  # This demand is modelled. Industry uses hydrogen at a constant rate, with 20% of the electric load's energy.
   industry_IE: {source: schedule, share_of: {load_IE: 0.2}}
   industry_UK: {source: schedule, share_of: {load_UK: 0.2}}
   industry_ES: {source: schedule, share_of: {load_ES: 0.2}}
@@ -68,18 +69,19 @@ series:
   offshore_SE: {file: "data:dispaset/SE/availability_2016.csv", column: WTOF}
   offshore_DE: {file: "data:dispaset/DE/availability_2016.csv", column: WTOF}
   offshore_FR: {file: "data:dispaset/FR/availability_2016.csv", column: WTOF}
-  # Only where the fleet has such plants. Sweden's has none, so its column, which reaches 2.5, is not read.
+  # These are read only for countries with such plants. Sweden has none, so its column, which reaches 2.5, is not.
   river_ES: {file: "data:dispaset/ES/availability_2016.csv", column: HROR}
   river_PT: {file: "data:dispaset/PT/availability_2016.csv", column: HROR}
   river_DE: {file: "data:dispaset/DE/availability_2016.csv", column: HROR}
   river_FR: {file: "data:dispaset/FR/availability_2016.csv", column: HROR}
-  # Per MW of turbine. The reservoirs of ES, PT and FR are listed as pumped storage, HPHS.
+  # Inflow is per MW of turbine. The reservoirs of ES, PT and FR are listed as pumped storage, HPHS.
   inflow_ES: {file: "data:dispaset/ES/inflow_2016_profile_from_2012.csv", column: HPHS}
   inflow_PT: {file: "data:dispaset/PT/inflow_2016_profile_from_2012.csv", column: HPHS}
   inflow_SE: {file: "data:dispaset/SE/inflow_2016_profile_from_2012.csv", column: HDAM}
   inflow_FR: {file: "data:dispaset/FR/inflow_2016_profile_from_2012.csv", column: HPHS}
 
-# Assumed land limits, per km2 of the country: 0.5 MW each of onshore wind and solar parks, 1.2 MW of all solar.
+# The land limits are assumed. Each km2 of a country holds 0.5 MW of onshore wind, 0.5 MW of solar parks, and
+# 1.2 MW of solar parks and roofs together.
 limits:
   joint:
     solar_IE: {technologies: [solar_park, solar_roof], nodes: [IE], max_size: 84000}
@@ -157,23 +159,23 @@ technologies:
     kind: reservoir
     inflow: "inflow_{node}"
     volume: 0                   # each country has its own
-    ramp_limit: 0.2             # per hour; assumed, for the sake of the rivers
+    ramp_limit: 0.2             # per hour; assumed, to protect the rivers
     at:
       ES: {existing: 24670, inflow_scale: 24670, volume: 13674000}
       PT: {existing: 3130, inflow_scale: 3130, volume: 2898000}
       SE: {existing: 15920, inflow_scale: 15920, volume: 30694000}
       FR: {existing: 13170, inflow_scale: 13170, volume: 2846000}
 
-  # Minimum loads, start-up times and start-up costs are Dispa-SET's. Assumed: a start emits as much as an
-  # hour at full load, and idle hot capacity burns a tenth of its full-load fuel.
+  # Minimum loads, start-up times and start-up costs come from Dispa-SET. It is assumed that a start emits as
+  # much as an hour at full load, and that idle hot capacity burns a tenth of the fuel that it would at full load.
   ccgt:                         # [DEA]
     kind: generator
     capex: {2020: 1176000, 2030: 1109000, 2040: 1089000, 2050: 1069000}
     fixed_om: 0.0335
     variable_cost: 5.6
     lifetime: 25
-    efficiency: {2030: 0.57, 2040: 0.59}   # two generations, as each further one enlarges the model
-    # [WB], [TYNDP]. The first is the mean of 2020 and 2025, as gas was unusually cheap in 2020.
+    efficiency: {2030: 0.57, 2040: 0.59}   # only two values, as each one enlarges the model
+    # From [WB] and [TYNDP]. The first price is the mean of 2020 and 2025, as gas was unusually cheap in 2020.
     fuel_price: &gas {2020: 27.3, 2030: 28.4, 2040: 25.6, 2050: 22.8}
     emissions: 0.198            # tonnes per MWh of fuel
     cycling: {min_load: 0.36, start_hours: 1, start_cost: 55, start_emissions: 0.35,
@@ -218,13 +220,13 @@ technologies:
       HU: {existing: {2008: 220}}
       DE: {existing: {2008: 7300}}
       FR: {existing: {2008: 150}}
-  coal:                         # [Lazard]; none is built
+  coal:                         # [Lazard]; no new plants are built
     kind: generator
     variable_cost: 4.1
     lifetime: 40
     efficiency: 0.356
     fuel_price: 7.8             # [TYNDP]
-    emissions: 0.336            # that of hard coal
+    emissions: 0.336            # the figure for hard coal
     cycling: {min_load: 0.39, start_hours: 5, start_cost: 65, start_emissions: 0.94,
               part_load_cost: 2.2, part_load_emissions: 0.094}
     at:
@@ -235,7 +237,7 @@ technologies:
       HU: {existing: {1985: 1010}}
       DE: {existing: {1995: 50680}}
       FR: {existing: {1985: 2930}}
-  nuclear:                      # [Lazard]; none is built
+  nuclear:                      # [Lazard]; no new plants are built
     kind: generator
     variable_cost: 4.5
     efficiency: 0.326
@@ -273,14 +275,14 @@ technologies:
     lifetime: 100
 
   # [DEA], 2030: AC overhead 750 per MW and km; DC submarine 3,220, plus 640,000 per MW for the converters.
-  # Assumed: lengths, existing sizes, limits, losses, the cost per MWh, and that flows can be steered.
+  # The lengths, existing sizes, limits, losses and cost per MWh are assumed, and so is that flows can be steered.
   ac_IE_UK:                     # 150 km, to Northern Ireland
     <<: &ac {kind: line, fixed_om: 0.015, lifetime: 40, losses: 0.03, variable_cost: 0.5}
     between: [IE, UK]
     capex: 112500
     existing: 300
     max_size: 1500
-  # 400, 800, 600, and 800 km through Austria
+  # These lines are 400, 800, 600 and 800 km long. The last runs through Austria.
   ac_ES_PT: {<<: *ac, between: [ES, PT], capex: 300000, existing: 3000, max_size: 10000}
   ac_ES_FR: {<<: *ac, between: [ES, FR], capex: 600000, existing: 2800, max_size: 10000}
   ac_DE_FR: {<<: *ac, between: [DE, FR], capex: 450000, existing: 3000, max_size: 15000}
@@ -291,7 +293,7 @@ technologies:
     capex: 1445000
     existing: 500
     max_size: 10000
-  # 100 and 250 km
+  # These lines are 100 and 250 km long.
   dc_UK_FR: {<<: *dc, between: [UK, FR], capex: 962000, existing: 2000, max_size: 15000}
   dc_SE_DE: {<<: *dc, between: [SE, DE], capex: 1445000, existing: 600, max_size: 10000}
 
@@ -323,8 +325,8 @@ cases:
   iberia_no_trade: {only_nodes: [ES, PT], technologies.ac_ES_PT.enabled: false}
   all_countries: {only_nodes: null}
 
-  # All seven methods, at a size that the slow ones manage. Steps this long blur day and night, so these
-  # cases judge the methods, not the countries.
+  # These cases compare all seven methods, at a size that the slow ones can solve. Their long steps average
+  # day and night together, so they say nothing about the countries.
   compare_ireland:
     <<: &compare
       periods: [2030, 2050]

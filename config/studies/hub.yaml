@@ -1,5 +1,5 @@
 # PV, wind and a battery beside a grid, sized on twelve design days.
-# Inputs: Nordby (2021), tables 4.4 to 4.6 and C.1 to C.5.
+# The inputs come from Nordby (2021), tables 4.4 to 4.6 and C.1 to C.5.
 name: hub
 description: PV, wind and a battery on twelve design days (Nordby 2021)
 currency: USD
@@ -60,7 +60,7 @@ methods: [full, benders]
 
 cases:
   small_budget: {economics.budget: 15000000}
-  # Table 5.2. The paper does not give the greatest sizes that it allowed there; these do not bind.
+  # Table 5.2. The paper does not give the greatest sizes that it allowed there. The ones here are not reached.
   no_budget: &no_budget
     economics.budget: null
     technologies.pv.max_size: 96000
@@ -69,7 +69,7 @@ cases:
   no_budget_no_battery:
     <<: *no_budget
     technologies.battery.enabled: false
-  # Where the design changes, and how much it can at little cost.
+  # Finds the costs and limits at which the design changes, and how far sizes can move at little extra cost.
   ranges:
     methods: [full]
     analyses: {cost_ranges: true, limit_ranges: true, near_optimal: 0.05}

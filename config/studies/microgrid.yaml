@@ -12,17 +12,20 @@ economics: {discount_rate: 0.07}           # assumed
 series:
   # The German weather service's reference year for Potsdam. For your own site: {file: my_site.epw}
   weather: {source: dwd_try, region: 4}
-  # Modelled: the standard profile of about 250 households. For your own meter: {file: meter.csv, unit: kW}
+  # This load is modelled, as the standard profile of about 250 households.
+  # For your own meter, write: {file: meter.csv, unit: kW}
   households: {source: bdew, profile: h25, annual_energy: 900000}
 
-# Each year joins runs of real days from the same season. Demand differs by an assumed 5% from year to year.
+# Each sampled year is made of runs of real days from the same season.
+# Demand differs by an assumed 5% from year to year.
 # With several years of your own data, `{kind: years}` takes them as they are.
 scenarios: &years
   kind: sampled
   count: 5
   annual_variation: {households: 0.05}
 
-# A technology with a `capex` is sized. Give it a `size` to fix it, or `enabled: false` to leave it out.
+# wattif chooses the size of each technology with a `capex`. Give it a `size` to fix that, or `enabled: false`
+# to leave it out.
 technologies:
   load:
     kind: demand
@@ -66,8 +69,8 @@ technologies:
 
 methods: [benders]
 
-# A case changes some keys. `base` is the study as it stands above.
+# Each case changes some keys. The case `base` is the study as it is written above.
 cases:
-  # Sized on a few days, then operated over the same five years, which shows what the shortcut costs.
+  # This case is sized on a few days and then operated over the same five years, to show what that shortcut costs.
   design_days:
     scenarios: {kind: design_days, days: 12, drawn_from: *years}

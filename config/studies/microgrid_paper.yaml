@@ -1,4 +1,5 @@
-# An off-grid site with PV, a battery and a diesel genset. Inputs: Delcour and Waltregny-Dengis (2021).
+# An off-grid site with PV, a battery and a diesel genset.
+# The inputs come from Delcour and Waltregny-Dengis (2021).
 # The costs are those of a course exercise, far below market prices.
 name: microgrid_paper
 description: Off-grid PV, battery and diesel on one repeated day (Delcour and Waltregny-Dengis 2021)
@@ -7,7 +8,8 @@ power_unit: MW
 economics: {costing: lifetime, years: 1}   # capex once, plus all fuel, undiscounted
 solver: {gap: 1.0e-7}
 
-# One cyclic day, from WATTIF_DATA or a pinned download. Course data of MATH0461-2, University of Liege.
+# The data are one day that repeats, from the course MATH0461-2 of the University of Liege. The file is read
+# from the folder in WATTIF_DATA, or else downloaded from a fixed commit.
 scenarios: {kind: table, file: "data:microgrid/day.csv"}
 
 technologies:

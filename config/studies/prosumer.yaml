@@ -1,5 +1,5 @@
 # A village with PV and wind that sizes a battery, a hydrogen chain and its export connection.
-# Technologies, tariffs and cases: Allansson (2022), sections 4.1 and 5.2 and appendices C and D.
+# The technologies, tariffs and cases come from Allansson (2022), sections 4.1 and 5.2 and appendices C and D.
 # The paper's time series are confidential. Every series here is a stand-in, so the results are not the paper's.
 name: prosumer
 description: A village with batteries and hydrogen (Allansson 2022), on stand-in weather, load and prices
@@ -10,7 +10,7 @@ time: {step: 1, timezone: Europe/Stockholm}   # hours per step; 3 solves faster
 economics: {discount_rate: 0}   # so a year costs capex x (1 / lifetime + fixed_om)
 
 series:
-  # Stand-in for Gotland: the German weather service's reference year for Rostock, on the Baltic coast.
+  # The German weather service's reference year for Rostock, on the Baltic coast, stands in for Gotland.
   weather: {source: dwd_try, region: 2}
 
   # Modelled loads with assumed energies. With them, the village meets about 48% of its demand for electricity
@@ -31,7 +31,7 @@ series:
     annual_energy: 331968
     monthly_shares: [12.4, 13.3, 10.7, 8.2, 5.7, 5, 4.4, 3.7, 6, 8.4, 10.7, 11.5]
 
-  # Modelled, not market data: an assumed mean, shaped by season, hour and weather.
+  # This price is modelled and is not market data. It has an assumed mean, and varies by season, hour and weather.
   # For real prices: {file: prices.csv, unit: SEK/MWh}
   spot: {source: modelled_price, mean: 0.65, weather: weather}
   grid_fee:
@@ -39,13 +39,14 @@ series:
     value: 0.16
     rules: [{value: 0.484, months: [11, 12, 1, 2, 3], hours: [6, 22]}]
 
-# Each year joins runs of real days from the same season. The differences in level between years are assumed.
+# Each sampled year is made of runs of real days from the same season.
+# The differences in level between years are assumed.
 scenarios:
   kind: sampled
   count: 2
   annual_variation: {spot: 0.15, households: 0.04}
 
-# How sure is the design? Optimise over several samples, and compare the designs on further years.
+# To find how sure the design is, wattif solves several samples and compares their designs on further years.
 saa: {replications: 3, years: 2, evaluation_years: 4}
 
 # The carrier `own` is the village's own generation. Only it may be stored, made into hydrogen or exported.
@@ -121,7 +122,8 @@ technologies:
 
 methods: [benders]
 
-# A case changes some keys. `base` is the study as it stands above. `<<` takes over another case's changes.
+# Each case changes some keys. The case `base` is the study as it is written above.
+# `<<` copies the changes of another case.
 cases:
   # The paper's deterministic cases, on the reference year as it is. Here waste heat displaces hydrogen.
   waste_heat: &one_year
@@ -146,13 +148,13 @@ cases:
   no_connection_fee:
     <<: *one_year
     technologies.grid.capex: 0
-  # Appendix C: the three electricity demands as one.
+  # Appendix C treats the three electricity demands as one.
   one_demand:
     <<: *one_year
     technologies.households.load: [households, rooftops, farm, treatment_plant]
     technologies.farm.enabled: false
     technologies.treatment_plant.enabled: false
-  # The paper's start of the year: an empty battery, and a week of hydrogen for free.
+  # The year starts as in the paper, with an empty battery and a week of hydrogen for free.
   free_first_week:
     <<: *one_year
     technologies.battery.cyclic: false
@@ -164,10 +166,11 @@ cases:
     scenarios.sampler: independent_hours
     saa: null
 
-  # Both samplers beside the data, and the batteries that they lead to.
+  # Compares both samplers with the data, and shows the battery that each leads to.
   samplers: {saa: null, analyses.samplers: true}
 
-  # The cost of self-sufficiency in steps of half a point, up to its maximum; and one point of it in full.
+  # The first case finds the cost of self-sufficiency in steps of half a percentage point, up to its maximum.
+  # The second gives the full results for one level of it.
   frontier:
     <<: *one_year
     analyses.frontier: {step: 0.005}

@@ -1,19 +1,20 @@
 # What to build in three German regions from 2020 to 2050: the model of Granfeldt (2023), section 3.1.
-# It runs offline on stand-in weather and load, so it shows the model and the methods, and is no forecast.
+# It runs offline on stand-in weather and load, so it shows the model and the methods, and is not a forecast.
 #
-# Fleets: Germany's totals of 2016 in the Dispa-SET database (EUPL-1.2), by Quoilin, Kavvadias and Pavicevic;
-# Kavvadias et al. 2018, EUR 29085 EN.
+# The existing plants are Germany's totals of 2016 in the Dispa-SET database (EUPL-1.2), by Quoilin, Kavvadias
+# and Pavicevic; Kavvadias et al. 2018, EUR 29085 EN.
 # Costs, efficiencies and lifetimes are rounded from PyPSA's technology-data (commit 634cdc1), which credits:
 #   [DEA] Danish Energy Agency, technology catalogues      [Lazard] Levelized Cost of Energy Analysis 16.0
 #   [TYNDP] ENTSO-E and ENTSOG, TYNDP 2024 scenarios       [WB] World Bank, Commodity Markets
 #   [JRC] Joint Research Centre, and Zappa                 [IEA] International Energy Agency
-# Where it gives lifetimes, O&M shares or variable costs by year, those of 2030 are used throughout.
+# Where it gives lifetimes, maintenance or variable costs by year, this study uses those of 2030 throughout.
 #
-# Assumed, beside what is marked below:
+# These things are assumed, as is every figure that is marked so below:
 # - Every period has the same weather. There is no trade abroad, and hydrogen is not traded.
-# - All build years in `existing`, and each fleet's split between the regions. It costs only its operation.
-# - `coal` includes lignite; `ocgt` gas-fired steam plants; `biogas` biomass and waste. Nothing is pumped.
-# - Every `max_size`, and each turbine type, hub height, roughness and tilt.
+# - The build years in `existing` are assumed, as is each region's share. Existing plants cost only their operation.
+# - `coal` includes lignite, `ocgt` includes gas-fired steam plants, and `biogas` includes biomass and waste.
+# - There is no pumped storage.
+# - Every `max_size`, turbine type, hub height, roughness and tilt is assumed.
 name: regions
 description: Three German regions from 2020 to 2050 (after Granfeldt 2023), on stand-in weather and load
 currency: EUR
@@ -27,19 +28,19 @@ economics:
 
 series:
   # The German weather service's reference years, one station for each region. They are not simultaneous
-  # weather: a calm in one says nothing about the others, which flatters wind power and trade.
+  # weather, so a calm in one says nothing about the others. That overstates the value of wind power and trade.
   weather_north: {source: dwd_try, region: 1}    # Bremerhaven
   weather_centre: {source: dwd_try, region: 4}   # Potsdam
   weather_south: {source: dwd_try, region: 10}   # Hof
 
-  # Modelled: standard load profiles for the whole country, with an assumed 480 TWh a year.
+  # The load is modelled from standard load profiles for the whole country, with an assumed 480 TWh a year.
   homes: {source: bdew, profile: h25, annual_energy: 130000000}
   businesses: {source: bdew, profile: g25, annual_energy: 130000000}
   factories: {source: bdew, profile: g3, annual_energy: 220000000}
-  # Modelled: industry draws hydrogen evenly, 20% of the electric load in energy.
+  # This demand is modelled. Industry uses hydrogen at a constant rate, with 20% of the electric load's energy.
   industry: {source: schedule, share_of: {homes: 0.2, businesses: 0.2, factories: 0.2}}
 
-  # Modelled: assumed Alpine water, which peaks when the snow melts.
+  # The inflow is modelled. It is assumed to be Alpine water, which peaks when the snow melts.
   inflow:
     source: schedule
     annual_energy: 5000000
@@ -116,16 +117,16 @@ technologies:
     ramp_limit: 0.2             # per hour
     at: {south: {existing: 3000}}
 
-  # Minimum loads, start-up times and start-up costs are Dispa-SET's. Assumed: a start emits as much as an
-  # hour at full load, and idle hot capacity burns a tenth of its full-load fuel.
+  # Minimum loads, start-up times and start-up costs come from Dispa-SET. It is assumed that a start emits as
+  # much as an hour at full load, and that idle hot capacity burns a tenth of the fuel that it would at full load.
   ccgt:                         # [DEA]
     kind: generator
     capex: {2020: 1176000, 2030: 1109000, 2040: 1089000, 2050: 1069000}
     fixed_om: 0.0335
     variable_cost: 5.6
     lifetime: 25
-    efficiency: {2030: 0.57, 2040: 0.59}   # two generations, as each further one enlarges the model
-    # [WB], [TYNDP]. The first is the mean of 2020 and 2025, as gas was unusually cheap in 2020.
+    efficiency: {2030: 0.57, 2040: 0.59}   # only two values, as each one enlarges the model
+    # From [WB] and [TYNDP]. The first price is the mean of 2020 and 2025, as gas was unusually cheap in 2020.
     fuel_price: &gas {2020: 27.3, 2030: 28.4, 2040: 25.6, 2050: 22.8}
     emissions: 0.198            # tonnes per MWh of fuel
     cycling: {min_load: 0.36, start_hours: 1, start_cost: 55, start_emissions: 0.35,
@@ -155,20 +156,20 @@ technologies:
       north: {existing: {2008: 2200}}
       centre: {existing: {2008: 2900}}
       south: {existing: {2008: 2200}}
-  coal:                         # [Lazard]; none is built
+  coal:                         # [Lazard]; no new plants are built
     kind: generator
     variable_cost: 4.1
     lifetime: 40
     efficiency: 0.356
     fuel_price: 7.8             # [TYNDP]
-    emissions: 0.336            # that of hard coal
+    emissions: 0.336            # the figure for hard coal
     cycling: {min_load: 0.39, start_hours: 5, start_cost: 65, start_emissions: 0.94,
               part_load_cost: 2.2, part_load_emissions: 0.094}
     at:
       north: {existing: {1995: 6100}}
       centre: {existing: {1995: 38000}}
       south: {existing: {1995: 6600}}
-  nuclear:                      # [Lazard]; none is built
+  nuclear:                      # [Lazard]; no new plants are built
     kind: generator
     variable_cost: 4.5
     efficiency: 0.326
@@ -202,7 +203,7 @@ technologies:
     lifetime: 100
 
   # [DEA], 2030: AC overhead 750 per MW and km; DC overhead 600, plus 640,000 per MW for the converters.
-  # Assumed: lengths, existing sizes, limits, losses, the cost per MWh, and that flows can be steered.
+  # The lengths, existing sizes, limits, losses and cost per MWh are assumed, and so is that flows can be steered.
   ac_north:                     # 300 km
     <<: &ac {kind: line, capex: 225000, fixed_om: 0.015, lifetime: 40, losses: 0.03, variable_cost: 0.5}
     between: [north, centre]
@@ -223,14 +224,14 @@ technologies:
 methods: [benders]
 
 cases:
-  # A quick look at the methods. Its long steps blur day and night, which flatters solar power.
+  # A quick look at the methods. Its long steps average day and night together, which overrates solar power.
   small:
     periods: [2030, 2050]
     time.step: 24
     methods: [benders, sequential, isolated]
   # The system of 2050, built at once. Of today's plants, only hydropower and solar still stand.
   one_period: {periods: [2050]}
-  # A cap in place of the price, in tonnes a year; assumed.
+  # An assumed cap on emissions, in tonnes a year, replaces the carbon price.
   emission_cap:
     economics.carbon_price: 0
     limits.emissions: {2020: 250000000, 2030: 100000000, 2040: 30000000, 2050: 5000000}

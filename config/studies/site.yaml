@@ -16,10 +16,10 @@ series:
     first_year: 2019
     last_year: 2023
   # EDIT: your meter's export, such as {file: meter.csv}. `wattif inspect meter.csv` shows how it is read.
-  # This one is a modelled stand-in, on a clock without summer time.
+  # The file named here is a modelled stand-in, whose clock has no summer time.
   load: {file: "wattif:site_load.csv", timezone: UTC+1}
 
-# Each year of weather is a scenario. The load's year is repeated beside them, with weekdays matched.
+# Each year of weather is a scenario. The one year of load is repeated in each, with its weekdays matched.
 scenarios: {kind: years}
 
 technologies:
@@ -31,7 +31,7 @@ technologies:
     capex: 904                  # per kW peak
     fixed_om: 0.0136            # share of capex, each year
     lifetime: 37.5
-    max_size: 250               # what the roof holds
+    max_size: 250               # the most that fits on the roof
   battery:
     kind: storage
     capex: 394                  # per kWh
