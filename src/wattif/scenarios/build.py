@@ -41,7 +41,8 @@ def from_inputs(study: Study, inputs: Inputs) -> ScenarioSet:
         days, day_notes = design_days(study, spec, years)
     elif isinstance(spec, Seasonal):
         days, day_notes = seasonal_days(study, spec, years)
-    design, evaluation = resample(years, step), None
+    years = resample(years, step)
+    design, evaluation = with_case_statistics(years, years), None
     if days is not None:
         design, evaluation = with_case_statistics(resample(days, step), design), design
     notes = inputs.notes + notes + day_notes

@@ -1,4 +1,4 @@
-"""Whole years, seen as a heap of days."""
+"""Whole years, divided into days."""
 
 from dataclasses import dataclass
 from datetime import tzinfo

@@ -5,7 +5,7 @@ from scipy.special import ndtri
 
 from wattif.profiles import wind
 from wattif.scenarios.dataset import availability, wind_speed
-from wattif.scenarios.record import Dice, Record
+from wattif.scenarios.record import RandomStreams, Record
 from wattif.scenarios.rescale import factor_for
 from wattif.scenarios.roles import Role
 from wattif.study.scenarios import Sampled
@@ -16,32 +16,36 @@ QUANTILES = ndtri((np.arange(32) + 0.5) / 32)[:, None]
 
 
 class IndependentHours:
+    """Draws each hour from observed hours near its date, and wind speed from a fitted lognormal."""
+
     def __init__(self, study: Study, spec: Sampled, record: Record, roles: dict[str, Role]) -> None:
         self.study, self.spec, self.record, self.roles = study, spec, record, roles
-        self.nearby = record.leaps(spec.window_days, keep_weekdays=False)
-        self.same_weekday = record.leaps(3, keep_weekdays=True)
-        self.hour = (np.arange(len(record.home)) // record.per_hour).astype(int)
+        self.nearby = record.shifts(spec.window_days, keep_weekdays=False)
+        self.same_weekday = record.shifts(3, keep_weekdays=True)
+        self.hour = (np.arange(len(record.base_year)) // record.per_hour).astype(int)
         self.turbines = [
             (asset, asset.spec, *self._lognormal(asset, asset.spec))
             for asset in study.assets
             if isinstance(asset.spec, Wind)
         ]
 
-    def draw(self, dice: Dice) -> dict[str, np.ndarray]:
+    def draw(self, streams: RandomStreams) -> dict[str, np.ndarray]:
         record, hours = self.record, self.hour[-1] + 1
 
         def normal(purpose: str) -> np.ndarray:
-            return dice.of(f"hours of {purpose}").standard_normal(hours)[self.hour]
+            return streams.of(f"hours of {purpose}").standard_normal(hours)[self.hour]
 
-        sun = record.rows(dice.of("sun").choice(self.nearby, hours)[self.hour], keep_weekdays=False)
-        habit = record.rows(dice.of("habit").choice(self.same_weekday, hours)[self.hour], keep_weekdays=True)
+        sun = record.rows(streams.of("sun").choice(self.nearby, hours)[self.hour], keep_weekdays=False)
+        measured = record.rows(
+            streams.of("habit").choice(self.same_weekday, hours)[self.hour], keep_weekdays=True
+        )
         year = {}
         for name, role in self.roles.items():
             values = record.values[name]
             if role == "schedule":
-                year[name] = values[record.home]
-            elif role in ("habit", "standard_load", "modelled_price"):
-                drawn = values[record.by_clock(habit)] * (1 + self.spec.hourly_variation * normal(name))
+                year[name] = values[record.base_year]
+            elif role in ("measured", "standard_load", "modelled_price"):
+                drawn = values[record.by_clock(measured)] * (1 + self.spec.hourly_variation * normal(name))
                 year[name] = drawn.clip(0) if values.min() >= 0 else drawn
             else:
                 year[name] = values[sun]

@@ -13,7 +13,7 @@ from wattif.scenarios.years import DAY, spacing, whole_years
 
 
 @dataclass(frozen=True)
-class Dice:
+class RandomStreams:
     """The random numbers of one year of one stream."""
 
     seed: int
@@ -45,22 +45,22 @@ class Record:
         self.clock = wall_clock(self.index + self.step / 2, timezone)
         self._offset = ((self.clock - self.index.tz_convert(None)) // self.step).to_numpy()
         self.first_days = np.cumsum([0] + [year.days for year in years[:-1]])
-        home = int(np.argmin([year.days for year in years]))
-        self.days, self._home_day = years[home].days, self.first_days[home]
-        self.home = self._home_day * self.per_day + np.arange(self.days * self.per_day)
+        base = int(np.argmin([year.days for year in years]))
+        self.days, self._base_day = years[base].days, self.first_days[base]
+        self.base_year = self._base_day * self.per_day + np.arange(self.days * self.per_day)
         """The rows of the year whose dates are used."""
 
-    def leaps(self, window: int, *, keep_weekdays: bool) -> np.ndarray:
+    def shifts(self, window: int, *, keep_weekdays: bool) -> np.ndarray:
         """Every number of days that leads from a date to within `window` days of it, in any year."""
-        leaps = np.add.outer(self.first_days - self._home_day, np.arange(-window, window + 1)).ravel()
-        return leaps[leaps % 7 == 0] if keep_weekdays else leaps
+        shifts = np.add.outer(self.first_days - self._base_day, np.arange(-window, window + 1)).ravel()
+        return shifts[shifts % 7 == 0] if keep_weekdays else shifts
 
-    def rows(self, leaps: np.ndarray, *, keep_weekdays: bool) -> np.ndarray:
-        """The rows that lie `leaps` days from those of the home year, at the same solar time."""
-        rows, size = self.home + leaps * self.per_day, len(self.index)
+    def rows(self, shifts: np.ndarray, *, keep_weekdays: bool) -> np.ndarray:
+        """The rows that lie `shifts` days from those of the base year, at the same solar time."""
+        rows, size = self.base_year + shifts * self.per_day, len(self.index)
         year = (364 if keep_weekdays else 365) * self.per_day
         return np.where(rows < 0, rows + year, np.where(rows >= size, rows - year, rows))
 
     def by_clock(self, rows: np.ndarray) -> np.ndarray:
-        """The same, at the same clock time: an hour off where a leap crosses a change to summer time."""
-        return (rows + self._offset[self.home] - self._offset[rows]).clip(0, len(self.index) - 1)
+        """The same, at the same clock time: an hour off where a shift crosses a change to summer time."""
+        return (rows + self._offset[self.base_year] - self._offset[rows]).clip(0, len(self.index) - 1)

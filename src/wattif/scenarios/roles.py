@@ -11,8 +11,8 @@ Role = Literal[
     "sun",
     "wind_speed",
     "wind_power",
-    "weather",  # any other gift of nature: inflow, or a given availability
-    "habit",  # measured loads and prices, which follow the local clock and the week
+    "weather",  # anything else that the weather drives: inflow, or a given availability
+    "measured",  # measured loads and prices, which follow the local clock and the week
     "standard_load",
     "modelled_price",
     "schedule",
@@ -44,7 +44,7 @@ def keys_reading(study: Study) -> dict[str, set[str]]:
 def roles(study: Study) -> dict[str, Role]:
     found: dict[str, Role] = {}
     for name, keys in keys_reading(study).items():
-        by_use: Role = next((role for key, role in BY_KEY.items() if key in keys), "habit")
+        by_use: Role = next((role for key, role in BY_KEY.items() if key in keys), "measured")
         found[name] = BY_SOURCE.get(type(study.series.get(name)), by_use)
     for asset in study.assets:
         if isinstance(asset.spec, Solar):

@@ -6,10 +6,10 @@ import xarray as xr
 
 from wattif.errors import InputError
 from wattif.profiles.clock import local_zone
-from wattif.scenarios.blocks import Blocks
+from wattif.scenarios.blocks import BlockBootstrap
 from wattif.scenarios.dataset import make_scenarios
 from wattif.scenarios.independent_hours import IndependentHours
-from wattif.scenarios.record import Dice, Record
+from wattif.scenarios.record import RandomStreams, Record
 from wattif.scenarios.resample import check_size
 from wattif.scenarios.roles import keys_reading, roles
 from wattif.study.scenarios import Sampled
@@ -21,23 +21,27 @@ def sampled_years(
 ) -> xr.Dataset:
     """At the calendar's own resolution."""
     record, keys = Record(profiles, local_zone(study)), keys_reading(study)
-    check_size(count, len(record.home))
+    check_size(count, len(record.base_year))
     _check_names(study, spec, keys)
     driven_by = roles(study)
     for name in set(spec.fixed) & set(keys):
         driven_by[name] = "schedule"
-    sampler = (Blocks if spec.sampler == "blocks" else IndependentHours)(study, spec, record, driven_by)
-    series = {name: np.empty((count, len(record.home))) for name in record.values}
+    sampler = (BlockBootstrap if spec.sampler == "blocks" else IndependentHours)(
+        study, spec, record, driven_by
+    )
+    series = {name: np.empty((count, len(record.base_year))) for name in record.values}
     for number in range(count):
-        dice = Dice(study.seed, stream, number)
-        for name, values in sampler.draw(dice).items():
+        streams = RandomStreams(study.seed, stream, number)
+        for name, values in sampler.draw(streams).items():
             if variation := spec.annual_variation.get(name):
                 sigma = np.sqrt(np.log1p(variation**2))
-                values = values * dice.of(f"year of {name}").lognormal(-(sigma**2) / 2, sigma)
+                values = values * streams.of(f"year of {name}").lognormal(-(sigma**2) / 2, sigma)
                 if "availability" in keys[name]:
                     values = values.clip(max=max(1, record.values[name].max()))
             series[name][number] = values
-    time = np.broadcast_to(record.index[record.home].tz_convert(None).to_numpy(), (count, len(record.home)))
+    time = np.broadcast_to(
+        record.index[record.base_year].tz_convert(None).to_numpy(), (count, len(record.base_year))
+    )
     return make_scenarios(series, step_hours=1 / record.per_hour, time=time, repeats=1)
 
 
@@ -64,8 +68,8 @@ def sampled_rows(study: Study, table: xr.Dataset, count: int, stream: tuple[int,
     """Scenarios of a table, drawn by their probabilities."""
     check_size(count, table.sizes["step"])
     probability = table["probability"].to_numpy()
-    dice = (Dice(study.seed, stream, number).of("table") for number in range(count))
-    drawn = table.isel(scenario=[random.choice(len(probability), p=probability) for random in dice])
+    streams = (RandomStreams(study.seed, stream, number).of("table") for number in range(count))
+    drawn = table.isel(scenario=[random.choice(len(probability), p=probability) for random in streams])
     return make_scenarios(
         {str(name): values.to_numpy() for name, values in drawn.data_vars.items()},
         time=drawn["time"].to_numpy(),

@@ -9,7 +9,7 @@ import pandas as pd
 from wattif.errors import InputError
 from wattif.profiles.clock import HOUR, local_zone
 from wattif.profiles.modelled import add_modelled
-from wattif.scenarios.dataset import make_scenarios
+from wattif.scenarios.dataset import make_scenarios, with_case_statistics
 from wattif.scenarios.resample import check_size, resample
 from wattif.scenarios.store import ScenarioSet, latitudes_of
 from wattif.scenarios.variables import power_curve_notes, variables
@@ -70,6 +70,7 @@ def table_scenarios(study: Study, spec: Table) -> ScenarioSet:
         design = design.drop_sel(scenario=never)
         notes.append(Note("scenarios", "warning", f"Left out for a probability of 0: {', '.join(never)}."))
     design = resample(design, study.time.step)
+    design = with_case_statistics(design, design)
     return ScenarioSet(design, notes=notes, files=[path, *inputs.files], latitudes=latitudes_of(inputs))
 
 

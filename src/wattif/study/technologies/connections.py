@@ -1,0 +1,66 @@
+"""The keys of connections: to an outside market, and between nodes."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wattif.study.technologies.common import Sized
+from wattif.study.values import (
+    NonNegative,
+    NonNegativeVarying,
+    Trend,
+    Varying,
+)
+
+
+class Grid(Sized):
+    """A connection to an outside market. Its size, if it has one, is that of the connection."""
+
+    series_keys = ("import_price", "export_price", "import_limit", "export_limit", "emissions")
+    may_be_unlimited = True
+
+    kind: Literal["grid"]
+    import_price: Varying | None = None
+    """Cost per unit of energy. Without it nothing is imported."""
+    export_price: Varying | None = None
+    """Income per unit of energy. Without it nothing is exported."""
+    import_limit: NonNegativeVarying | None = None
+    """Greatest import power."""
+    export_limit: NonNegativeVarying | None = None
+    """Greatest export power."""
+    imports_serve: Literal["anything", "demand"] = "anything"
+    """`demand` keeps imports out of storage, converters and exports."""
+    export_from: str | None = None
+    """The carrier that exports are taken from, if not the one that imports feed."""
+    size_limits: Literal["both", "import", "export"] = "both"
+    """The direction that the size applies to."""
+    surplus_bypass: bool = False
+    """Negative load is exported without using the sized connection."""
+    peak_charge: NonNegative = 0
+    """Cost per unit of each month's highest import power. Months are those of `time.timezone`."""
+    own_supply_price: float = 0
+    """Income per unit of demand that is served without imports."""
+    own_use_tax: NonNegative = 0
+    """Cost per unit of solar, wind and profile energy that is not exported."""
+    emissions: NonNegativeVarying = 0
+    """Tonnes of CO2 per unit of energy imported."""
+
+    @model_validator(mode="after")
+    def _trades(self) -> Self:
+        if self.import_price is None and self.export_price is None:
+            raise ValueError("neither imports nor exports; give `import_price` or `export_price`")
+        return self
+
+
+class Line(Sized):
+    """Transmission between two nodes, with the same size both ways, measured at the sending end."""
+
+    may_be_unlimited = True
+
+    kind: Literal["line"]
+    between: tuple[str, str]
+    """The two nodes."""
+    losses: Annotated[float, Field(ge=0, lt=1)] = 0
+    """The share of energy lost on the way."""
+    variable_cost: Trend = 0
+    """Cost per unit of energy sent."""

@@ -1,0 +1,130 @@
+"""The keys of solar, wind and other sources that follow the weather."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from wattif.study.technologies.common import Sized
+from wattif.study.values import (
+    Efficiency,
+    NonNegative,
+    NonNegativeVarying,
+    Positive,
+    Section,
+    Share,
+    Trend,
+)
+
+
+class Renewable(Sized):
+    """A source whose greatest output follows the weather. It may be curtailed."""
+
+    derate: Share = 0
+    """The share of output removed."""
+    variable_cost: Trend = 0
+    """Cost per unit of energy produced."""
+
+
+class Solar(Renewable):
+    """PV: modelled by pvlib from `weather`, or as efficiency x `irradiance` x size."""
+
+    series_keys = ("weather", "irradiance")
+
+    kind: Literal["solar"]
+    weather: str | None = None
+    """A weather series."""
+    irradiance: str | None = None
+    """Instead of `weather`: a series of irradiance on the panels, in W/m2."""
+    size_unit: Literal["power", "m2"] = "power"
+    """Size it by peak power or by area."""
+    efficiency: Efficiency | None = None
+    """Output over irradiance. Sizing by area needs it; with sizing by power it is a factor on output."""
+    rated_irradiance: Positive = 1000
+    """The `irradiance` at which output equals peak power; 1 for a series that is per unit."""
+    tilt: Annotated[float, Field(ge=0, le=90)] = 30
+    """Degrees from horizontal."""
+    azimuth: Annotated[float, Field(ge=0, le=360)] | None = None
+    """Degrees clockwise from north. By default the panels face the equator."""
+    temperature_coefficient: Annotated[float, Field(ge=-0.02, le=0)] = -0.004
+    """Change in output per kelvin of cell temperature above 25 C. Applies with `weather`."""
+    losses: Share = 0.14
+    """Wiring, soiling, inverter and other losses. Applies with `weather`."""
+
+    @field_validator("azimuth", mode="before")
+    @classmethod
+    def _counts_from_north(cls, azimuth: object) -> object:
+        if isinstance(azimuth, int | float) and -180 <= azimuth < 0:
+            raise ValueError(
+                f"is {azimuth:g}, but runs clockwise from north, from 0 to 360. Write {azimuth + 180:g} if 0 "
+                f"meant south, as in PVGIS, or {azimuth + 360:g} if it meant north"
+            )
+        return azimuth
+
+    @model_validator(mode="after")
+    def _has_efficiency(self) -> Self:
+        if self.size_unit == "m2" and self.efficiency is None:
+            raise ValueError("is sized in m2 but has no `efficiency`; add one, such as 0.2")
+        return self
+
+
+class CubicCurve(Section):
+    """Output rises with the cube of the wind speed between cut-in and rated speed. Speeds are in m/s."""
+
+    cut_in: NonNegative
+    rated: Positive
+    cut_out: Positive
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if not self.cut_in < self.rated <= self.cut_out:
+            raise ValueError("the speeds are out of order; give cut_in < rated <= cut_out")
+        return self
+
+
+class Wind(Renewable):
+    """Wind turbines, with one of `turbine`, `power_curve` and `cubic_curve`."""
+
+    series_keys = ("weather", "wind_speed")
+
+    kind: Literal["wind"]
+    weather: str | None = None
+    """A weather series."""
+    wind_speed: str | None = None
+    """Instead of `weather`: a series of wind speed at hub height, in m/s."""
+    hub_height: Positive = 100
+    """Metres above ground."""
+    roughness: Positive = 0.1
+    """Roughness length in metres. Used when the weather has wind at one height only."""
+    turbine: str | None = None
+    """A type from windpowerlib's library, such as E-82/2300."""
+    power_curve: Annotated[dict[NonNegative, NonNegative], Field(min_length=2)] | None = None
+    """Output by wind speed in m/s, in any unit. Its peak is the rated power. It ends at `cut_out`."""
+    cubic_curve: CubicCurve | None = None
+    """An idealised curve."""
+    cut_out: Positive | None = None
+    """The wind speed in m/s above which output is 0. A `turbine` or `power_curve` that ends earlier keeps its
+    last value up to here. By default the curve's end, or 25 if a `turbine`'s curve ends below 20."""
+    size_unit: Literal["power", "turbines"] = "power"
+    """Size it by rated power or by the number of turbines."""
+    rated_power: Positive | None = None
+    """Power of one turbine. Sizing by turbines needs it, unless `turbine` gives it."""
+
+    @model_validator(mode="after")
+    def _has_one_curve(self) -> Self:
+        if sum(curve is not None for curve in (self.turbine, self.power_curve, self.cubic_curve)) != 1:
+            raise ValueError("needs exactly one of `turbine`, `power_curve` and `cubic_curve`")
+        if self.cubic_curve and self.cut_out:
+            raise ValueError("has a `cubic_curve`, which has a `cut_out` of its own; set that one")
+        if self.size_unit == "turbines" and self.rated_power is None and self.turbine is None:
+            raise ValueError("is sized in turbines but has no `rated_power`; give the power of one turbine")
+        return self
+
+
+class Profile(Renewable):
+    """Any source with a known output per unit of size."""
+
+    series_keys = ("availability",)
+
+    kind: Literal["profile"]
+    availability: NonNegativeVarying
+    """Greatest output, as a share of size."""
