@@ -13,11 +13,12 @@ class Placed(Section):
     series_keys: ClassVar[tuple[str, ...]] = ()
 
     enabled: bool = True
-    """False leaves the technology out."""
+    """If false, the technology is left out."""
     carrier: str = "electricity"
-    """The balance that it feeds or draws from. Any name makes a carrier."""
+    """The form of energy that it supplies or uses. Any new name creates a carrier with its own balance."""
     at: dict[str, dict[str, Any] | None] | None = None
-    """The nodes that have it, each with the keys that differ there. By default every node has it."""
+    """The nodes that have this technology, each with the keys that differ there. By default every node has
+    it."""
 
     def series_used(self) -> dict[str, list[str]]:
         """The names of the series that it reads, by key."""
@@ -28,30 +29,31 @@ class Placed(Section):
 
 
 class Sized(Placed):
-    """A technology with a size: fixed by `size`, chosen if it has a `capex`, or else only what exists."""
+    """A `size` is fixed. Otherwise wattif chooses the size if there is a `capex`, or keeps what exists."""
 
     may_be_unlimited: ClassVar[bool] = False
 
     size: NonNegative | None = None
-    """A fixed size, in every period. Its `capex`, if any, still counts."""
+    """A fixed size, which holds in every period. If there is a `capex`, it is still counted in the cost."""
     capex: Trend | None = None
-    """Construction cost per unit of size, by year of construction."""
+    """The construction cost per unit of size. It may be given by year of construction."""
     lifetime: Positive | None = None
-    """Years in service. Annuity costing needs it for anything with a `capex`."""
+    """The years that it stays in service. Annuity costing needs this for anything with a `capex`."""
     fixed_om: Trend = 0
-    """Yearly operation and maintenance, as a share of `capex`."""
+    """The yearly cost of operation and maintenance, as a share of `capex`."""
     maintenance: NonNegative = 0
-    """Yearly maintenance, as a share of the annuity."""
+    """The yearly cost of maintenance, as a share of the annuity."""
     min_size: Trend = 0
-    """The least that is in service, existing plants included."""
+    """The least size that must be in service, including existing plants."""
     max_size: Trend | None = None
-    """The most that is in service, existing plants included; for example a land limit."""
+    """The greatest size that may be in service, including existing plants. A land limit is an example."""
     step: Positive | None = None
-    """Build in whole multiples of this."""
+    """If given, it is built in whole multiples of this size."""
     existing: NonNegative | dict[int, NonNegative] = 0
-    """What stands already, at no cost: a size that never retires, or sizes by year of construction."""
+    """What is already built, and has no construction cost. Give one size that never retires, or sizes by year
+    of construction."""
     first_year: int | None = None
-    """Nothing new is built in earlier periods."""
+    """Nothing new is built in periods before this year."""
 
     @property
     def unlimited(self) -> bool:

@@ -21,29 +21,29 @@ class Grid(Sized):
 
     kind: Literal["grid"]
     import_price: Varying | None = None
-    """Cost per unit of energy. Without it nothing is imported."""
+    """The cost per unit of energy imported. Without it, nothing is imported."""
     export_price: Varying | None = None
-    """Income per unit of energy. Without it nothing is exported."""
+    """The income per unit of energy exported. Without it, nothing is exported."""
     import_limit: NonNegativeVarying | None = None
-    """Greatest import power."""
+    """The greatest power that can be imported."""
     export_limit: NonNegativeVarying | None = None
-    """Greatest export power."""
+    """The greatest power that can be exported."""
     imports_serve: Literal["anything", "demand"] = "anything"
-    """`demand` keeps imports out of storage, converters and exports."""
+    """With `demand`, imports may only serve demand, and cannot be stored, converted or exported."""
     export_from: str | None = None
-    """The carrier that exports are taken from, if not the one that imports feed."""
+    """The carrier that exports are taken from. By default it is the carrier that imports supply."""
     size_limits: Literal["both", "import", "export"] = "both"
-    """The direction that the size applies to."""
+    """The direction of flow that the size of the connection limits."""
     surplus_bypass: bool = False
-    """Negative load is exported without using the sized connection."""
+    """If true, the surplus of a negative load is exported without using the sized connection."""
     peak_charge: NonNegative = 0
-    """Cost per unit of each month's highest import power. Months are those of `time.timezone`."""
+    """The cost per unit of each month's highest import power. Months are counted in `time.timezone`."""
     own_supply_price: float = 0
-    """Income per unit of demand that is served without imports."""
+    """The income per unit of demand that is served without imports."""
     own_use_tax: NonNegative = 0
-    """Cost per unit of solar, wind and profile energy that is not exported."""
+    """The cost per unit of energy from solar, wind and profile sources that is not exported."""
     emissions: NonNegativeVarying = 0
-    """Tonnes of CO2 per unit of energy imported."""
+    """The tonnes of CO2 per unit of energy imported."""
 
     @model_validator(mode="after")
     def _trades(self) -> Self:
@@ -59,8 +59,8 @@ class Line(Sized):
 
     kind: Literal["line"]
     between: tuple[str, str]
-    """The two nodes."""
+    """The two nodes that it connects."""
     losses: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of energy lost on the way."""
     variable_cost: Trend = 0
-    """Cost per unit of energy sent."""
+    """The cost per unit of energy sent."""

@@ -7,18 +7,19 @@ from wattif.study.values import Positive, Trend, Varying
 
 
 class Demand(Placed):
-    """A load that is served, or else paid for as unserved."""
+    """A load. Any part of it that is not served is paid for at `unserved_price`."""
 
     series_keys = ("load",)
 
     kind: Literal["demand"]
     load: Varying
-    """Power drawn. Negative values are a surplus, which may be used, exported or curtailed."""
+    """The power that is drawn. Negative values are a surplus, which may be used, exported or curtailed."""
     scale: Trend = 1
     """A factor on the load."""
     unserved_price: Positive | None = None
     """The cost of each unit of energy not served. By default 10,000 per MWh, or more if supply is dear."""
     allow_unserved: bool = True
-    """If false, a design that cannot serve all of it is infeasible."""
+    """If false, a design that cannot serve the whole load is infeasible."""
     surplus_to: str | None = None
-    """The carrier that takes negative load. By default its own."""
+    """The carrier that receives the surplus when the load is negative. By default it is the demand's own
+    carrier."""

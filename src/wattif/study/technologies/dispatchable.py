@@ -15,20 +15,20 @@ from wattif.study.values import (
 
 
 class Cycling(Section):
-    """Only hot capacity produces, and heating it takes time and money."""
+    """Only capacity that is hot can produce, and starting cold capacity takes time and money."""
 
     min_load: Share = 0
-    """Least output, as a share of hot capacity."""
+    """The least output, as a share of the hot capacity."""
     start_hours: NonNegative = 0
-    """Hours that capacity stays cold once it is shut down."""
+    """The hours for which capacity stays cold after it is shut down."""
     start_cost: Trend = 0
-    """Cost per unit of power started."""
+    """The cost per unit of capacity that is started."""
     start_emissions: NonNegative = 0
-    """Tonnes of CO2 per unit of power started."""
+    """The tonnes of CO2 per unit of capacity that is started."""
     part_load_cost: Trend = 0
-    """Cost per hour and unit of hot capacity that is not producing."""
+    """The cost per hour of each unit of hot capacity that is not producing."""
     part_load_emissions: NonNegative = 0
-    """Tonnes of CO2 per hour and unit of hot capacity that is not producing."""
+    """The tonnes of CO2 per hour from each unit of hot capacity that is not producing."""
 
 
 class Generator(Sized):
@@ -39,25 +39,26 @@ class Generator(Sized):
 
     kind: Literal["generator"]
     fuel_price: NonNegativeVarying = 0
-    """Cost per unit of fuel energy."""
+    """The cost per unit of fuel energy."""
     efficiency: EfficiencyTrend = 1
-    """Output over fuel, by year of construction."""
+    """The output per unit of fuel energy. It may be given by year of construction."""
     variable_cost: Trend = 0
-    """Further cost per unit of output."""
+    """The cost per unit of output, in addition to fuel."""
     emissions: NonNegative = 0
-    """Tonnes of CO2 per unit of fuel energy."""
+    """The tonnes of CO2 per unit of fuel energy."""
     availability: NonNegativeVarying = 1
-    """Greatest output, as a share of size."""
+    """The greatest output in each step, as a share of the size."""
     ramp_limit: NonNegative | None = None
     """The greatest change of output per hour, as a share of size."""
     cycling: Cycling | None = None
-    """Thermal cycling."""
+    """The minimum load and the cost of starts, for a thermal plant."""
     own_supply: bool = False
-    """Whether its output counts towards self-sufficiency. Bought fuel does not."""
+    """Whether its output counts towards self-sufficiency. Leave it false for a plant that runs on bought
+    fuel."""
 
 
 class Converter(Sized):
-    """Turns the carrier `input` into `carrier`, and is sized by input: an electrolyser, fuel cell, boiler."""
+    """Turns the carrier `input` into `carrier`, as an electrolyser or boiler does. It is sized by input."""
 
     may_be_unlimited = True
 
@@ -65,11 +66,12 @@ class Converter(Sized):
     input: str
     """The carrier that it consumes."""
     efficiency: PositiveTrend = 1
-    """Output over input, by year of construction. A heat pump's is above 1."""
+    """The output per unit of input, which is above 1 for a heat pump. It may be given by year of
+    construction."""
     by_products: dict[str, NonNegative] = {}
-    """Further outputs per unit of input, by carrier. What nobody needs is vented."""
+    """Further outputs per unit of input, by carrier. Whatever is not needed of them is vented."""
     variable_cost: Trend = 0
-    """Cost per unit of input."""
+    """The cost per unit of input."""
 
 
 class Reservoir(Sized):
@@ -79,16 +81,16 @@ class Reservoir(Sized):
 
     kind: Literal["reservoir"]
     volume: NonNegative
-    """Energy that the full reservoir holds."""
+    """The energy that the full reservoir holds."""
     inflow: NonNegativeVarying
-    """Power flowing in. What does not fit is spilled."""
+    """The water that flows in, as power. Whatever does not fit in the reservoir is spilled."""
     inflow_scale: NonNegative = 1
     """A factor on the inflow."""
     variable_cost: Trend = 0
-    """Cost per unit of output."""
+    """The cost per unit of output."""
     ramp_limit: NonNegative | None = None
     """The greatest change of output per hour, as a share of size."""
     max_rise: NonNegative | None = None
-    """The greatest rise of output per hour, as a share of the output before."""
+    """The greatest rise of output per hour, as a share of the previous output."""
     max_fall: Share | None = None
-    """The greatest fall of output per hour, as a share of the output before."""
+    """The greatest fall of output per hour, as a share of the previous output."""

@@ -20,35 +20,40 @@ class Renewable(Sized):
     """A source whose greatest output follows the weather. It may be curtailed."""
 
     derate: Share = 0
-    """The share of output removed."""
+    """The share by which the possible output is reduced, for example for wakes or outages."""
     variable_cost: Trend = 0
-    """Cost per unit of energy produced."""
+    """The cost per unit of energy produced."""
 
 
 class Solar(Renewable):
-    """PV: modelled by pvlib from `weather`, or as efficiency x `irradiance` x size."""
+    """PV. pvlib models its output from `weather`, or else it is efficiency x `irradiance` x size."""
 
     series_keys = ("weather", "irradiance")
 
     kind: Literal["solar"]
     weather: str | None = None
-    """A weather series."""
+    """The name of a weather series."""
     irradiance: str | None = None
-    """Instead of `weather`: a series of irradiance on the panels, in W/m2."""
+    """The name of a series of irradiance on the panels, in W/m2. Give this or `weather`."""
     size_unit: Literal["power", "m2"] = "power"
-    """Size it by peak power or by area."""
+    """Whether the size is the peak power or the area of the panels."""
     efficiency: Efficiency | None = None
-    """Output over irradiance. Sizing by area needs it; with sizing by power it is a factor on output."""
+    """The share of irradiance that becomes output. Sizing by area needs it. With sizing by power, it is a
+    factor on the output."""
     rated_irradiance: Positive = 1000
-    """The `irradiance` at which output equals peak power; 1 for a series that is per unit."""
+    """The `irradiance` at which the output equals the peak power. Use 1 for a series that is already a share
+    of peak power."""
     tilt: Annotated[float, Field(ge=0, le=90)] = 30
-    """Degrees from horizontal."""
+    """The angle of the panels, in degrees from the horizontal."""
     azimuth: Annotated[float, Field(ge=0, le=360)] | None = None
-    """Degrees clockwise from north. By default the panels face the equator."""
+    """The direction that the panels face, in degrees clockwise from north, so 180 is south. By default they
+    face the equator."""
     temperature_coefficient: Annotated[float, Field(ge=-0.02, le=0)] = -0.004
-    """Change in output per kelvin of cell temperature above 25 C. Applies with `weather`."""
+    """The relative change in output per kelvin of cell temperature above 25 C. It applies only with
+    `weather`."""
     losses: Share = 0.14
-    """Wiring, soiling, inverter and other losses. Applies with `weather`."""
+    """The share of output that is lost to wiring, soiling, the inverter and other causes. It applies only
+    with `weather`."""
 
     @field_validator("azimuth", mode="before")
     @classmethod
@@ -71,8 +76,11 @@ class CubicCurve(Section):
     """Output rises with the cube of the wind speed between cut-in and rated speed. Speeds are in m/s."""
 
     cut_in: NonNegative
+    """The wind speed at which output begins."""
     rated: Positive
+    """The wind speed at which output reaches the rated power."""
     cut_out: Positive
+    """The wind speed at which the turbine stops."""
 
     @model_validator(mode="after")
     def _is_ordered(self) -> Self:
@@ -82,32 +90,33 @@ class CubicCurve(Section):
 
 
 class Wind(Renewable):
-    """Wind turbines, with one of `turbine`, `power_curve` and `cubic_curve`."""
+    """Wind turbines. Give exactly one of `turbine`, `power_curve` and `cubic_curve`."""
 
     series_keys = ("weather", "wind_speed")
 
     kind: Literal["wind"]
     weather: str | None = None
-    """A weather series."""
+    """The name of a weather series."""
     wind_speed: str | None = None
-    """Instead of `weather`: a series of wind speed at hub height, in m/s."""
+    """The name of a series of wind speed at hub height, in m/s. Give this or `weather`."""
     hub_height: Positive = 100
-    """Metres above ground."""
+    """The height of the hub, in metres above the ground."""
     roughness: Positive = 0.1
-    """Roughness length in metres. Used when the weather has wind at one height only."""
+    """The roughness length of the terrain, in metres. It is used when the weather has wind at only one
+    height."""
     turbine: str | None = None
-    """A type from windpowerlib's library, such as E-82/2300."""
+    """A turbine type from windpowerlib's library, such as E-82/2300."""
     power_curve: Annotated[dict[NonNegative, NonNegative], Field(min_length=2)] | None = None
     """Output by wind speed in m/s, in any unit. Its peak is the rated power. It ends at `cut_out`."""
     cubic_curve: CubicCurve | None = None
-    """An idealised curve."""
+    """An idealised power curve, defined by three wind speeds."""
     cut_out: Positive | None = None
     """The wind speed in m/s above which output is 0. A `turbine` or `power_curve` that ends earlier keeps its
     last value up to here. By default the curve's end, or 25 if a `turbine`'s curve ends below 20."""
     size_unit: Literal["power", "turbines"] = "power"
-    """Size it by rated power or by the number of turbines."""
+    """Whether the size is the rated power or the number of turbines."""
     rated_power: Positive | None = None
-    """Power of one turbine. Sizing by turbines needs it, unless `turbine` gives it."""
+    """The power of one turbine. Sizing by turbines needs it, unless `turbine` names a type."""
 
     @model_validator(mode="after")
     def _has_one_curve(self) -> Self:
@@ -127,4 +136,4 @@ class Profile(Renewable):
 
     kind: Literal["profile"]
     availability: NonNegativeVarying
-    """Greatest output, as a share of size."""
+    """The greatest output in each step, as a share of the size."""

@@ -16,14 +16,14 @@ from wattif.study.values import (
 
 
 class SafetyStock(Section):
-    """A floor on the level: a normal quantile x `variation` x the month's mean daily demand."""
+    """A least level: the normal quantile of `service_level` x `variation` x the month's mean daily demand."""
 
     demands: Annotated[list[str], Field(min_length=1)]
     """The demand technologies that it covers."""
     service_level: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
     """The probability of not running out."""
     variation: NonNegative = 0.15
-    """Standard deviation of daily demand, as a share of its mean."""
+    """The standard deviation of daily demand, as a share of its mean."""
 
 
 class Storage(Sized):
@@ -31,32 +31,35 @@ class Storage(Sized):
 
     kind: Literal["storage"]
     discharge_to: str | None = None
-    """The carrier that it feeds, if not the one that charges it."""
+    """The carrier that it discharges into. By default it is the carrier that charges it."""
     c_rate: Positive | None = None
-    """Greatest charging and discharging power per unit of size, at its terminals. By default unlimited."""
+    """The greatest charging and discharging power per unit of size, measured at its terminals. At 0.5, a full
+    charge takes about two hours. By default there is no limit."""
     discharge_rate: Positive | None = None
-    """Greatest discharging power per unit of size, if it differs from `c_rate`."""
+    """The greatest discharging power per unit of size, if that differs from `c_rate`."""
     charge_efficiency: EfficiencyTrend = 1
-    """Energy stored over energy taken in, by period."""
+    """The share of the energy taken in that is stored. It may be given by period."""
     discharge_efficiency: EfficiencyTrend = 1
-    """Energy delivered over energy drawn, by period."""
+    """The share of the energy drawn from the store that is delivered. It may be given by period."""
     self_discharge: Annotated[float, Field(ge=0, lt=1)] = 0
     """The share of stored energy lost per hour."""
     self_discharge_of: Literal["all", "usable"] = "all"
-    """Whether all stored energy leaks, or only what is above `min_level`."""
+    """Whether self-discharge applies to all stored energy, or only to what is above `min_level`."""
     min_level: Share = 0
-    """Lowest state of charge."""
+    """The lowest state of charge, as a share of the size."""
     max_level: Share = 1
-    """Highest state of charge."""
+    """The highest state of charge, as a share of the size."""
     start_level: Share | None = None
-    """State of charge at the start and end of each scenario. By default the optimiser chooses it."""
+    """The state of charge at the start and the end of each scenario. By default the optimiser chooses it."""
     cyclic: bool = True
-    """If false it may end at any level, and starts at `start_level`, or else at its floor."""
+    """If false, the store may end at any level. It then starts at `start_level`, or else at its lowest
+    allowed level."""
     free_start_hours: NonNegative = 0
-    """With `cyclic: false` and a `safety_stock`: hours of demand that it starts with on top, for free."""
+    """The hours of demand that the store holds for free at the start, on top of its safety stock. This needs
+    `cyclic: false` and a `safety_stock`."""
     safety_stock: SafetyStock | None = None
     wear_cost: Trend = 0
-    """Cost per unit of energy discharged."""
+    """The cost per unit of energy discharged."""
 
     @model_validator(mode="after")
     def _levels_fit(self) -> Self:
