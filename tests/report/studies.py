@@ -53,16 +53,17 @@ methods: [full, isolated]
 
 
 def solve(home, text, left_out=None):
-    """Returns the results folder. The jobs of the case `left_out` do not run, as after a crash."""
+    """Take a study's text all the way to its report, and return the results folder."""
     (home / "load.csv").write_text(LOAD)
     (home / "study.yaml").write_text(text, encoding="utf-8")
-    plan = Plan(home / "results", load_study(home / "study.yaml"))
-    run_plan(plan, left_out)
-    write_report(plan.folder)
-    return plan.folder
+    run(home / "results", load_study(home / "study.yaml"), left_out)
+    write_report(home / "results")
+    return home / "results"
 
 
-def run_plan(plan, left_out=None):
+def run(folder, cases, left_out=None):
+    """Write the tables of these cases. The jobs of the case `left_out` do not run, as after a crash."""
+    plan = Plan(folder, cases)
     skipped = {planned.program.key for planned in plan.cases if planned.case.name == left_out}
     for task in plan.tasks.values():
         if task.stage == "networks" or skipped & {step.key for step in task.lineage()}:

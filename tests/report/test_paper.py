@@ -1,45 +1,132 @@
-import inspect
-from importlib import import_module
+import json
+from functools import cache, partial
 
 import pytest
-from report.studies import run_plan
+from PIL import Image
+from report.studies import run
 from workflow.runs import call
 
+from wattif.analysis import experiments
 from wattif.analysis.csvfile import read_table
 from wattif.files import bundle_root
-from wattif.report.paper.catalogue import ITEMS, RUNS, entry
-from wattif.report.paper.make import make_item
+from wattif.report.paper import problems
+from wattif.report.paper.catalogue import FORMATS, ITEMS, entry
+from wattif.report.paper.make import make_item, write_gallery
 from wattif.study.load import load_study
-from wattif.workflow.plan import Plan
-from wattif.workflow.studies import as_overrides
+
+pytestmark = pytest.mark.xdist_group("paper")
+
+DAY = "hour,irradiance_pu,load_mw\n" + "".join(
+    f"{hour},{max(0, 1 - abs(hour - 12) / 6):.2f},{10 + hour % 5}\n" for hour in range(1, 25)
+)
 
 
-@pytest.mark.parametrize("run", RUNS)
-def test_each_item_finds_its_kind_and_its_cases(run):
-    given = entry(run, step=24)
-    cases = load_study(given["study"], given["cases"], as_overrides(given["set"]))
-    known = {name for case in cases for name in (case.name, case.sweep)}
-    items = [item for item in ITEMS.values() if item.run == run]
-    assert items
-    for item in items:
-        module, _, function = item.kind.rpartition(".")
-        kind, options = getattr(import_module(f"wattif.report.{module}"), function), item.options
-        inspect.signature(kind).bind(found=None, **options)
-        named = [options.get("case") or options.get("result") or options.get("name")]
-        assert set(options.get("cases", named)) <= known | {None}
+def seasonal(summer, winter):
+    return {"source": "schedule", "value": summer, "rules": [{"value": winter, "months": [1, 2, 11, 12]}]}
 
 
-def test_the_hubs_main_table_has_the_values_of_an_independent_model(tmp_path):
-    cases = load_study("hub", ["base"], ["analyses.value_of_information=false"], ["full"])
-    run_plan(Plan(tmp_path / "hub", cases))
-    make_item("hub_table_5_1", tmp_path)
-    table = read_table(tmp_path / "hub_table_5_1.csv").set_index("Quantity")
+# Invented series stand in for third-party files, so that these tests run everywhere.
+SWEDEN = {
+    "series.load_SE": seasonal(12_000, 20_000),
+    "series.sun_SE": seasonal(0.15, 0.02),
+    "series.onshore_SE": seasonal(0.25, 0.35),
+    "series.offshore_SE": seasonal(0.35, 0.45),
+    "series.inflow_SE": seasonal(0.6, 0.2),
+    "time.step": 730,
+}
+MONTHLY = {"time.step": 730, "methods": ["full"]}
+# For each run: the cases that are kept, if not all, and the changes that make them small.
+SMALL = {
+    "hub": (None, {"analyses.value_of_information": False}),
+    "hub_no_budget": (None, {}),
+    # Points with the study's own values share one solve.
+    "hub_sweeps": (["start_level=0.5", "available_capacity=0.1", "c_rate=0.[25]*", "efficiency=0.95*"], {}),
+    "microgrid": (None, {"technologies.genset.ramp_limit": None, "risk.box": {}}),
+    "prosumer": (None, MONTHLY),
+    "prosumer_frontier": (None, MONTHLY | {"analyses.frontier.step": 0.25}),
+    "prosumer_saa": (None, MONTHLY | {"saa": {"replications": 2, "years": 1, "evaluation_years": 2}}),
+    "sweden": (None, SWEDEN),
+    "methods": (["compare_sweden"], SWEDEN | {"solver.time_limit": 3}),
+}
+
+
+def remembered(function):
+    known = {}
+
+    def once(result):
+        if result.sources.program not in known:
+            known[result.sources.program] = function(result)
+        return known[result.sources.program]
+
+    return once
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """A function that makes an item, after its run, and gives the path of its files without a suffix."""
+    folder = tmp_path_factory.mktemp("paper")
+    (folder / "day.csv").write_text(DAY)
+
+    @cache
+    def solve(name):
+        given, (kept, changes) = entry(name), SMALL[name]
+        changes = given["set"] | changes
+        if name == "microgrid":
+            changes["scenarios.file"] = str(folder / "day.csv")
+        overrides = [f"{key}={json.dumps(value)}" for key, value in changes.items()]
+        run(
+            folder / name,
+            load_study(given["study"], kept or given["cases"], overrides, given.get("methods", ())),
+        )
+
+    @cache
+    def make(name):
+        if ITEMS[name].run:
+            solve(ITEMS[name].run)
+        make_item(name, folder)
+        return folder / name
+
+    with pytest.MonkeyPatch.context() as patch:
+        for timings in ("solver_timings", "formulation_timings"):
+            patch.setattr(experiments, timings, partial(getattr(experiments, timings), days=[2]))
+        # Three items of the hub solve the same mean problem, which takes a PyPSA model each time.
+        patch.setattr(problems, "problems", remembered(problems.problems))
+        yield make
+
+
+@pytest.mark.parametrize("name", ITEMS)
+def test_every_item_is_drawn(made, name):
+    path = made(name)
+    assert all(path.with_suffix(f".{suffix}").stat().st_size for suffix in FORMATS[ITEMS[name].form])
+    assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+    assert len(Image.open(f"{path}.png").getcolors(2**24)) > 10
+    table = read_table(f"{path}.csv")
+    numbers = table[["value"]] if ITEMS[name].form == "figure" else table.select_dtypes("number")
+    assert numbers.abs().max(axis=None) > 0
+
+
+def test_the_gallery_links_every_item(tmp_path):
+    write_gallery(tmp_path)
+    page = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert len(ITEMS) == 48 and all(f'"{name}.png"' in page for name in ITEMS)
+
+
+@pytest.mark.parametrize("name", ["hub_sweeps", "methods"])
+def test_the_runs_that_are_cut_down_above_name_cases_that_exist(name):
+    assert (
+        len(load_study(entry(name)["study"], entry(name)["cases"])) == {"hub_sweeps": 20, "methods": 6}[name]
+    )
+
+
+def test_the_hubs_main_table_has_the_values_of_an_independent_model(made):
+    path = made("hub_table_5_1")
+    table = read_table(f"{path}.csv").set_index("Quantity")
     assert table.loc["Total cost (USD/year)"].tolist() == pytest.approx([-325922.7, 52434, -142957.3], abs=1)
     # As the paper prints them.
     assert table.loc["pv (m²)"].tolist() == [16000, 16000, 48000]
     assert table.loc["Maintenance (USD/year)"].tolist() == pytest.approx([83014, 83014, 78313], abs=1)
     assert table.loc["wind output (MWh/day)"].tolist() == pytest.approx([85.39, 114.21, 81.58], rel=3e-3)
-    assert "-142,957" in (tmp_path / "hub_table_5_1.tex").read_text()
+    assert "-142,957" in path.with_suffix(".tex").read_text()
 
 
 def test_one_figure_is_built_alone(tmp_path):

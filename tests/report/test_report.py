@@ -14,10 +14,10 @@ from wattif.report import explorer
 from wattif.report.chart import Chart, Table
 from wattif.report.charts.sensitivity import frontier
 from wattif.report.contents import contents
+from wattif.report.export.sheets import write_latex
 from wattif.report.findings import Findings
 from wattif.report.index import write_index
 from wattif.report.page import write_report
-from wattif.report.sheets import write_latex
 
 pytestmark = pytest.mark.xdist_group("report")
 
@@ -146,5 +146,5 @@ def test_old_figures_go_and_the_users_own_stay(site, tmp_path, monkeypatch):
 def test_snakemakes_report_has_the_figures_with_their_captions(site, tmp_path):
     call("wattif", "run", site.parent / "study.yaml", "--out", site, "--", "--report", tmp_path / "all.html")
     page = (tmp_path / "all.html").read_text(encoding="utf-8")
-    assert "Where the money goes" in page and "It is one file that works offline" in page
+    assert "Cost breakdown" in page and "It is one file that works offline" in page
     assert "System Message" not in page

@@ -7,7 +7,8 @@ import pandas as pd
 
 from wattif.analysis.result import Result
 from wattif.report.findings import Findings, given_sizes, last_period
-from wattif.report.words import amount, count, listing, percent
+from wattif.report.formatting import NEGLIGIBLE, amount, count, listing, percent
+from wattif.study.schema import Study
 from wattif.study.values import in_year
 
 MOST_WARNINGS = 8
@@ -22,6 +23,8 @@ class Size:
 
 @dataclass(frozen=True)
 class Answer:
+    """What opens a report: the sizes to build, a remark on the others, and paragraphs by their label."""
+
     headline: str
     sizes: list[Size]
     aside: str
@@ -33,16 +36,17 @@ def answer(found: Findings, result: Result) -> Answer:
     totals = _totals(found.table("capacities", result), "capacity")
     fixed = given_sizes(study)
     chosen = {name: text for name, (size, text) in totals.items() if size and name not in fixed}
-    if len(study.periods) > 1:
+    if chosen and len(study.periods) > 1:
         headline = f"Have this in service by {study.periods[-1]}"
     else:
-        headline = "Build this" if chosen else "Build nothing new"
+        verb = "Have this in service" if includes_existing(study) else "Build this"
+        headline = verb if chosen else "Build nothing new"
     asides = {
         "Given in the study": [f"{name} ({text})" for name, (_, text) in totals.items() if name in fixed],
         "None of": [name for name, (size, _) in totals.items() if not size and name not in fixed],
     }
     aside = " ".join(f"{label}: {listing(names)}." for label, names in asides.items() if names)
-    if any(getattr(asset.spec, "existing", 0) for asset in study.assets):
+    if includes_existing(study):
         aside = f"Sizes include what stands already. {aside}"
     points = {
         "Cost": _cost(found, result),
@@ -56,14 +60,21 @@ def answer(found: Findings, result: Result) -> Answer:
     return Answer(headline, sizes, aside, {label: text for label, text in points.items() if text})
 
 
+def includes_existing(study: Study) -> bool:
+    return any(getattr(asset.spec, "existing", 0) for asset in study.assets)
+
+
 def _totals(sizes: pd.DataFrame, column: str) -> dict[str, tuple[float, str]]:
     """Over the nodes, in the last period. What is a millionth of the largest counts as nothing."""
     sums = last_period(sizes).groupby(["technology", "unit"], sort=False)[column].sum().reset_index()
-    sums[column] = sums[column].where(sums[column] > 1e-6 * sums.groupby("unit")[column].transform("max"), 0)
+    sums[column] = sums[column].where(
+        sums[column] > NEGLIGIBLE * sums.groupby("unit")[column].transform("max"), 0
+    )
     return {name: (size, amount(size, unit)) for name, unit, size in sums.values}
 
 
 def money(result: Result, value: float) -> str:
+    """An amount in the study's currency, and "a year" if costs are yearly."""
     study = result.study
     yearly = not study.periods and study.economics.costing == "annuity"
     return amount(value, study.currency) + " a year" * yearly
@@ -116,7 +127,7 @@ def _proof(result: Result) -> str:
             f"The design comes {source or f'from the method {result.method}'}, so there is no proof of how "
             "close it is to the best. Its cost is measured by operating it on all the scenarios."
         )
-    if gap < 1e-6:
+    if gap < NEGLIGIBLE:
         return "On these scenarios and prices, it is proven that no design is cheaper."
     return (
         f"On these scenarios and prices, it is proven that no design is more than {percent(gap, 2)} cheaper."
@@ -191,7 +202,7 @@ def warnings(found: Findings) -> list[str]:
             verdict = "Infeasible" if status == "infeasible" else "The solve failed"
             about.setdefault(f"{verdict}. {result.outcome.message}", []).append(name)
         elif result is found.best[result.case]:
-            for text in _doubts(found, result):
+            for text in _case_warnings(found, result):
                 about.setdefault(text, []).append(result.case)
     texts = [
         f"{listing(names, 4)}: {text}" if len(found.results) > 1 else text for text, names in about.items()
@@ -202,12 +213,15 @@ def warnings(found: Findings) -> list[str]:
     return texts
 
 
-def _doubts(found: Findings, result: Result) -> Iterator[str]:
+def _case_warnings(found: Findings, result: Result) -> Iterator[str]:
     study, energy = result.study, f"{result.study.power_unit}h"
     if result.outcome.gap > study.solver.gap and result.outcome.status != "optimal":
         yield "The search ended before the gap was closed, so a cheaper design may exist."
     if study.time.step >= 6:
-        yield f"Steps of {study.time.step:g} hours smooth out peaks and nights, which flatters solar power."
+        solar = any(asset.spec.kind in ("solar", "profile") for asset in study.assets)
+        effect = " and nights, which flatters solar power" if solar else ", which may understate sizes"
+        if any(asset.spec.series_used() for asset in study.assets):  # constants have no peaks
+            yield f"Steps of {study.time.step:g} hours smooth out peaks{effect}."
     demand = found.indicator(result, "demand").max()
     # The answer itself says so of the case that it leads with.
     if result is not found.designs[0] and (unserved := unserved_sentence(found, result)):

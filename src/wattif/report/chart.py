@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from wattif.report.colours import ACCENT
-from wattif.report.words import number, rescale
+from wattif.report.formatting import number, rescale
 
 Style = Literal["", "dashed", "thin", "dotted"]
 
@@ -114,6 +114,8 @@ def _readable(axis: Axis, arrays: list[np.ndarray]) -> tuple[float, Axis]:
 
 @dataclass
 class Chart:
+    """A figure: panels in a grid of `columns`. Its `name` is that of its files."""
+
     name: str
     title: str
     caption: str
@@ -144,6 +146,8 @@ class Chart:
 
 @dataclass
 class Table:
+    """A table for people, whose numbers are shown with at least `digits` significant digits."""
+
     name: str
     title: str
     caption: str

@@ -15,7 +15,9 @@ MOST_CASES = 12
 
 
 @dataclass(frozen=True)
-class Block:
+class Entry:
+    """A figure or table at its place in the report. A folded one opens on a click."""
+
     exhibit: Exhibit
     case: int | None = None
     """If set, it shows while this one of the detailed cases is chosen."""
@@ -24,11 +26,12 @@ class Block:
     """Whether it also becomes a PNG and a PDF. Drawing every case's details would take too long."""
 
 
-def contents(found: Findings) -> dict[str, list[Block]]:
+def contents(found: Findings) -> dict[str, list[Entry]]:
+    """The entries of each section that has any, by its title."""
     detailed = found.designs[:MOST_CASES]
 
-    def once(exhibit: Exhibit | None, folded: bool = False) -> list[Block]:
-        return [Block(exhibit, folded=folded)] if exhibit else []
+    def once(exhibit: Exhibit | None, folded: bool = False) -> list[Entry]:
+        return [Entry(exhibit, folded=folded)] if exhibit else []
 
     def named(exhibit: Exhibit, case: str, plain: bool) -> Exhibit:
         name = exhibit.name if plain else f"{exhibit.name}-{file_name(case)}"
@@ -36,35 +39,35 @@ def contents(found: Findings) -> dict[str, list[Block]]:
             exhibit, name=name, title=f"{exhibit.title} ({case})" if len(found.cases) > 1 else exhibit.title
         )
 
-    def detail(make: Callable[[Findings, Result], Exhibit | None], folded: bool = False) -> list[Block]:
+    def detail(make: Callable[[Findings, Result], Exhibit | None], folded: bool = False) -> list[Entry]:
         made = [(n, result, make(found, result)) for n, result in enumerate(detailed)]
-        return [Block(named(e, r.case, n == 0), n, folded, drawn=n == 0) for n, r, e in made if e]
+        return [Entry(named(e, r.case, n == 0), n, folded, drawn=n == 0) for n, r, e in made if e]
 
-    def by_case(make: Callable[[Findings, str], Exhibit | None]) -> list[Block]:
+    def by_case(make: Callable[[Findings, str], Exhibit | None]) -> list[Entry]:
         """For what a case has only if the study asks for it."""
         made = [(case, exhibit) for case in (r.case for r in found.designs) if (exhibit := make(found, case))]
-        return [Block(named(exhibit, case, n == 0)) for n, (case, exhibit) in enumerate(made[:MOST_CASES])]
+        return [Entry(named(exhibit, case, n == 0)) for n, (case, exhibit) in enumerate(made[:MOST_CASES])]
 
-    def analysis(name: str, folded: bool = False) -> list[Block]:
-        blocks = by_case(lambda found, case: tables.analysis(found, name, case))
-        return [replace(block, folded=folded) for block in blocks]
+    def analysis(name: str, folded: bool = False) -> list[Entry]:
+        entries = by_case(lambda found, case: tables.analysis(found, name, case))
+        return [replace(entry, folded=folded) for entry in entries]
 
     # Where the methods differ, that is a result of its own, and is drawn for every case.
     comparisons = [
-        replace(block, drawn=block.drawn or methods.differ(found, detailed[block.case or 0].case))
-        for block in detail(lambda found, result: methods.comparison(found, result.case))
+        replace(entry, drawn=entry.drawn or methods.differ(found, detailed[entry.case or 0].case))
+        for entry in detail(lambda found, result: methods.comparison(found, result.case))
     ]
     sweeps = [
-        Block(replace(exhibit, name=f"sweep-{file_name(name)}"), folded=folded)
+        Entry(replace(exhibit, name=f"sweep-{file_name(name)}"), folded=folded)
         for name in dict.fromkeys(result.sweep for result in found.results if result.sweep)
         for exhibit, folded in ((sensitivity.sweep(found, name), False), (tables.sweep(found, name), True))
         if exhibit
     ]
     data = [
-        block
+        entry
         for result in detailed[:1]
         for make in (inputs.inputs, load.load_patterns, load.penetration)
-        for block in once(make(found, result), folded=make is not inputs.inputs)
+        for entry in once(make(found, result), folded=make is not inputs.inputs)
     ]
     sections = {
         # With one design, the answer has shown the sizes already.
@@ -98,4 +101,4 @@ def contents(found: Findings) -> dict[str, list[Block]]:
         "Data": once(tables.notes(found)) + data,
         "Provenance": once(tables.files(found), folded=True),
     }
-    return {title: blocks for title, blocks in sections.items() if blocks or title == "Provenance"}
+    return {title: entries for title, entries in sections.items() if entries or title == "Provenance"}

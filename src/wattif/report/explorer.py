@@ -17,7 +17,8 @@ RESOLUTION = 2000  # steps between zero and a series' peak
 
 
 def pack(data: bytes) -> str:
-    return base64.b64encode(gzip.compress(data, 6, mtime=0)).decode()
+    """Compressed, and as text that a page can hold."""
+    return base64.b64encode(gzip.compress(data, 4, mtime=0)).decode()
 
 
 def explorer(found: Findings, results: list[Result]) -> dict[str, Any]:
@@ -32,8 +33,8 @@ def explorer(found: Findings, results: list[Result]) -> dict[str, Any]:
     for _, n, scenario, period in turns[:MOST_SLICES]:
         if room <= 0:
             break
-        cases[n]["slices"].append(piece := _slice(found, results[n], scenario, period))
-        room, kept = room - len(piece["series"]) * cases[n]["steps"], kept + 1
+        cases[n]["slices"].append(packed := _slice(found, results[n], scenario, period))
+        room, kept = room - len(packed["series"]) * cases[n]["steps"], kept + 1
     return {"cases": cases, "kept": kept, "all": len(turns)}
 
 

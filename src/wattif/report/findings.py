@@ -12,14 +12,13 @@ from wattif.analysis.result import Result, load_results
 from wattif.errors import SolveError
 from wattif.report.chart import Axis
 from wattif.report.colours import ALERT, MUTED, UNSERVED, technology_colours
-from wattif.report.words import count, listing
+from wattif.report.formatting import NEGLIGIBLE, count, listing
 from wattif.study.schema import Study
-
-NEGLIGIBLE = 1e-6
-"""A share that is within the solvers' tolerance of nothing."""
 
 
 class Findings:
+    """The results, tables and provenance of one study. `best` has the cheapest result of each case."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.results = list(load_results(folder))
@@ -28,7 +27,7 @@ class Findings:
             self.cases.setdefault(result.case, []).append(result)
         self.best = {case: _best(results) for case, results in self.cases.items()}
         self._colours = technology_colours(result.study for result in self.best.values())
-        self._tables: dict[str, pd.DataFrame] = {}
+        self._tables: dict[tuple[str, ...], pd.DataFrame] = {}
 
     @cached_property
     def designs(self) -> list[Result]:
@@ -46,6 +45,7 @@ class Findings:
         return json.loads((self.folder / "provenance.json").read_text(encoding="utf-8"))
 
     def solved(self, case: str) -> Result:
+        """The best result of a case, which must have a design."""
         if not (result := self.best[case]).solved:
             raise SolveError(f"{self.folder}: the case {case} has no design. {result.outcome.message}")
         return result
@@ -59,14 +59,17 @@ class Findings:
 
     def table(self, name: str, of: Result | str | None = None) -> pd.DataFrame:
         """The rows of one result or case, or all. A table that no case has is empty."""
-        if name not in self._tables:
-            path = self.folder / "tables" / f"{name}.csv"
-            self._tables[name] = read_table(path) if path.is_file() else pd.DataFrame({"case": []})
-        table = self._tables[name]
-        if of is None:
-            return table
-        table = table[table["case"] == (of if isinstance(of, str) else of.case)]
-        return table[table["method"] == of.method] if isinstance(of, Result) and "method" in table else table
+        labels = (of.case, of.method) if isinstance(of, Result) else () if of is None else (of,)
+        if (name, *labels) not in self._tables:
+            if labels:
+                table = self.table(name)
+                for column, label in zip(("case", "method"), labels, strict=False):
+                    table = table[table[column] == label] if column in table else table
+            else:
+                path = self.folder / "tables" / f"{name}.csv"
+                table = read_table(path) if path.is_file() else pd.DataFrame({"case": []})
+            self._tables[name, *labels] = table
+        return self._tables[name, *labels].copy(deep=False)
 
     def indicator(self, result: Result, name: str) -> pd.Series:
         """Its value in each period."""
@@ -81,11 +84,13 @@ class Findings:
         return (energy, share) if share > NEGLIGIBLE else (0, 0)
 
     def noted(self, kind: str, of: Result | None = None) -> pd.DataFrame:
+        """The notes on the data of one kind, such as `repair`, each once."""
         notes = self.table("data_notes", of)
         return notes[notes["kind"] == kind].drop_duplicates(["series", "text"])
 
     @cached_property
     def modelled(self) -> list[str]:
+        """The names of the series that are modelled and not measured."""
         return list(self.noted("modelled")["series"].replace("scenarios", "the scenarios").unique())
 
     @property
@@ -106,6 +111,7 @@ def _best(results: list[Result]) -> Result:
 
 
 def cost_axis(study: Study) -> Axis:
+    """What a cost means in this study, with its unit."""
     if study.periods:
         return Axis("Present value", study.currency)
     if study.economics.costing == "lifetime":
@@ -120,6 +126,7 @@ def given_sizes(study: Study) -> set[str]:
 
 
 def last_period(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the last investment period, or all if there are no periods."""
     if table.empty or table["period"].isna().all():
         return table
     return table[table["period"] == table["period"].max()]

@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from wattif.report.chart import Chart, Panel
 from wattif.report.explorer import pack
-from wattif.report.words import shorten
+from wattif.report.formatting import shorten
 
 
 def render(template: str, **values: Any) -> str:
@@ -39,6 +39,7 @@ def _listed(array: np.ndarray) -> list:
 
 
 def panel_data(panel: Panel) -> dict[str, Any]:
+    """A panel as charts.js takes it."""
     panel = panel.readable()
     data: dict[str, Any] = asdict(panel) | {
         "sideways": panel.sideways,

@@ -10,6 +10,7 @@ from wattif.report.html import render
 
 
 def write_index(root: Path, study_dirs: list[Path]) -> None:
+    """Write index.html in `root`, with the answer of each study below it."""
     entries = []
     for folder in study_dirs:
         found = Findings(folder)

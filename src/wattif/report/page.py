@@ -15,11 +15,11 @@ from wattif.files import write_text
 from wattif.report import html
 from wattif.report.answer import answer, warnings
 from wattif.report.chart import Chart, Exhibit, Table
-from wattif.report.contents import MOST_CASES, Block, contents
+from wattif.report.contents import MOST_CASES, Entry, contents
 from wattif.report.explorer import explorer
 from wattif.report.export import export, rst_caption
+from wattif.report.export.sheets import write_workbook
 from wattif.report.findings import Findings
-from wattif.report.sheets import write_workbook
 from wattif.report.terminal import describe
 
 TABLES = "work/written.json"  # what the run wrote; the folder may hold files of the user's too
@@ -32,11 +32,11 @@ def write_report(folder: Path, processes: int = 1) -> None:
     found = Findings(folder)
     write_text(folder / ANSWER, describe(found))
     sections = contents(found)
-    blocks = [block for section in sections.values() for block in section]
-    drawn = [block.exhibit for block in blocks if block.drawn and isinstance(block.exhibit, Chart)]
+    entries = [entry for section in sections.values() for entry in section]
+    drawn = [entry.exhibit for entry in entries if entry.drawn and isinstance(entry.exhibit, Chart)]
     jobs = [partial(export, chart, _stem(folder, chart), IMAGES, found.footnote) for chart in drawn]
     with _meanwhile(jobs, processes):
-        _write_files(found, blocks)
+        _write_files(found, entries)
         _write_page(found, sections)
     _write_gallery(found, drawn)
 
@@ -47,7 +47,7 @@ def write_figure(folder: Path, name: str, suffix: str) -> None:
     if suffix not in (*IMAGES, "csv", "tex"):
         raise InputError(f"{folder}: cannot write {name} as {suffix}. Choose png, pdf, csv or tex.")
     kind, noun = (Table, "table") if suffix == "tex" else (Chart, "figure")
-    exhibits = (block.exhibit for section in contents(found).values() for block in section)
+    exhibits = (entry.exhibit for section in contents(found).values() for entry in section)
     known = {exhibit.name: exhibit for exhibit in exhibits if isinstance(exhibit, kind)}
     if name not in known:
         others = f"Choose one of {', '.join(known)}." if known else "It has none at all."
@@ -74,8 +74,8 @@ def _meanwhile(jobs: Sequence[Callable[[], object]], processes: int) -> Iterator
             future.result()
 
 
-def _write_page(found: Findings, sections: dict[str, list[Block]]) -> None:
-    folder, blocks = found.folder, [block for section in sections.values() for block in section]
+def _write_page(found: Findings, sections: dict[str, list[Entry]]) -> None:
+    folder, entries = found.folder, [entry for section in sections.values() for entry in section]
     detailed = found.designs[:MOST_CASES]
     dispatch = explorer(found, detailed)
     charts = {
@@ -83,8 +83,8 @@ def _write_page(found: Findings, sections: dict[str, list[Block]]) -> None:
             "panels": [html.panel_data(panel) for panel in chart.panels],
             "csv": (folder / "figures" / f"{chart.name}.csv").read_text(encoding="utf-8"),
         }
-        for block in blocks
-        if isinstance(chart := block.exhibit, Chart)
+        for entry in entries
+        if isinstance(chart := entry.exhibit, Chart)
     }
     page = html.render(
         "report.html",
@@ -100,13 +100,13 @@ def _write_page(found: Findings, sections: dict[str, list[Block]]) -> None:
     write_text(folder / "report.html", page)
 
 
-def _write_files(found: Findings, blocks: list[Block]) -> None:
+def _write_files(found: Findings, entries: list[Entry]) -> None:
     """Files of an earlier report go, if this one has none of their name. The user's own stay."""
     folder, written = found.folder, []
-    for block in blocks:
-        chart, stem = isinstance(block.exhibit, Chart), _stem(folder, block.exhibit)
-        export(block.exhibit, stem, ["csv" if chart else "tex"], found.footnote)
-        formats = ["csv", *IMAGES * block.drawn] if chart else ["tex"]
+    for entry in entries:
+        chart, stem = isinstance(entry.exhibit, Chart), _stem(folder, entry.exhibit)
+        export(entry.exhibit, stem, ["csv" if chart else "tex"], found.footnote)
+        formats = ["csv", *IMAGES * entry.drawn] if chart else ["tex"]
         written += [f"{stem.relative_to(folder).as_posix()}.{suffix}" for suffix in formats]
     tables = (Path(name) for name in json.loads((folder / TABLES).read_text(encoding="utf-8")))
     names = [path.stem for path in tables if path.parent.name == "tables"]

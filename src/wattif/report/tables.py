@@ -8,8 +8,8 @@ from wattif.analysis.result import Result
 from wattif.report.chart import Table
 from wattif.report.charts.sensitivity import sweep_points
 from wattif.report.findings import Findings, cost_axis, last_period
+from wattif.report.formatting import NEGLIGIBLE, UNITS, amount, percent
 from wattif.report.units import key_axis
-from wattif.report.words import UNITS, amount, percent
 from wattif.study.cases import label
 
 INDICATORS = {"lcoe": "Levelised cost of supply", "storage_overlap": "Charged and discharged at once"}
@@ -36,6 +36,7 @@ ANALYSES = {
 
 
 def head(name: str) -> str:
+    """A column's name as a heading."""
     return name.replace("_", " ").capitalize()
 
 
@@ -52,6 +53,7 @@ def sizes_by(rows: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def designs(found: Findings) -> Table | None:
+    """The sizes of all cases side by side."""
     rows = [last_period(found.table("capacities", result)) for result in found.designs]
     if len(rows) < 2 or (sizes := pd.concat(rows)).empty:
         return None
@@ -60,6 +62,7 @@ def designs(found: Findings) -> Table | None:
 
 
 def sizes(found: Findings, result: Result) -> Table | None:
+    """The sizes of one design by node and period, if it has several of either."""
     rows = found.table("capacities", result)
     if rows.empty or (rows["period"].nunique() < 2 and rows["node"].nunique() < 2):
         return None
@@ -72,14 +75,17 @@ def sizes(found: Findings, result: Result) -> Table | None:
 def indicators(found: Findings, result: Result) -> Table | None:
     columns: dict[str, dict[str, str]] = {}
     rows = found.table("indicators", result).dropna(subset="value")
+    energy, demand = f"{result.study.power_unit}h", found.indicator(result, "demand").max()
     for period, name, value, unit in rows[["period", "indicator", "value", "unit"]].values:
+        noise = NEGLIGIBLE * (demand if unit == energy and demand else 1)
         column = columns.setdefault("Value" if pd.isna(period) else f"{period:.0f}", {})
-        column[INDICATORS.get(name, head(name))] = amount(round(value, 6), unit)
+        column[INDICATORS.get(name, head(name))] = amount(value * (abs(value) >= noise), unit)
     frame = pd.DataFrame(columns).rename_axis("Indicator").reset_index()
     return Table("indicators", "Indicators", "For one year, expected over the scenarios.", frame)
 
 
 def outcomes(found: Findings) -> Table:
+    """The status, cost and effort of every case and method."""
     rows, excess = found.table("summary"), found.table("comparison")
     axes = {cost_axis(result.study).unit for result in found.results}
     frame = pd.DataFrame({head(name): rows[name] for name in ("case", "method", "status")})
@@ -88,6 +94,8 @@ def outcomes(found: Findings) -> Table:
     if len(rows) > len(found.cases) and len(excess):
         frame["Above best bound"] = excess["relative_excess"].map(lambda share: percent(share, 2))
     frame["Time (s)"], frame["Memory (MB)"] = rows["seconds"].round(2), rows["peak_memory_mb"]
+    if any(shares := [found.unserved(result)[1] for result in found.results]):
+        frame["Unserved demand"] = [percent(share, 2) if share else "" for share in shares]
     if rows["message"].notna().any():
         frame["Note"] = rows["message"]
     caption = "Optimal means proven within the gap asked for; feasible, that there is no such proof."
@@ -109,6 +117,7 @@ def sweep(found: Findings, name: str) -> Table:
 
 
 def analysis(found: Findings, name: str, case: str) -> Table | None:
+    """One of the `ANALYSES`, for one case."""
     if (rows := found.table(name, case)).empty:
         return None
     study, (title, caption) = found.best[case].study, ANALYSES[name]

@@ -7,9 +7,9 @@ import pandas as pd
 from tabulate import tabulate
 
 from wattif.analysis.result import Result
-from wattif.report.answer import answer, cost_sentence, unserved_sentence, warnings
+from wattif.report.answer import answer, cost_sentence, includes_existing, unserved_sentence, warnings
 from wattif.report.findings import Findings, cost_axis, given_sizes, last_period
-from wattif.report.words import amount, count, percent, shorten
+from wattif.report.formatting import amount, count, percent, shorten
 
 WIDTH = 100
 MOST_ROWS, MOST_COLUMNS, MOST_REPAIRS = 20, 6, 3
@@ -61,7 +61,7 @@ def _notes(found: Findings) -> str:
     repairs = [f"{series}: {text}" for series, text in found.noted("repair")[["series", "text"]].values]
     if len(repairs) > MOST_REPAIRS:
         repairs[MOST_REPAIRS:] = [f"The report lists {count(len(repairs) - MOST_REPAIRS, 'more repair')}."]
-    lines = [f"Repaired: {text}" for text in repairs] + [f"Note: {text}" for text in warnings(found)]
+    lines = [f"Repaired: {text}" for text in repairs] + [f"Warning: {text}" for text in warnings(found)]
     return "\n".join(map(_wrapped, lines))
 
 
@@ -78,6 +78,8 @@ def _design(found: Findings, result: Result) -> str:
         proof = f"The gap to the proven lower bound is {percent(gap, 2)}."
     sentences = [cost_sentence(result), f"Status: {result.outcome.status}, by {result.method}. {proof}"]
     sentences.append(unserved_sentence(found, result))
+    if said.sizes and includes_existing(result.study):
+        sentences.insert(0, "Sizes include what stands already.")
     return "\n".join([*lines, *map(_wrapped, filter(None, sentences))])
 
 

@@ -44,6 +44,7 @@ def capacities(found: Findings) -> Chart | None:
 
 
 def pathway(found: Findings, result: Result) -> Chart | None:
+    """The sizes of one design by period and by node."""
     sizes, panels = found.table("capacities", result), []
     if sizes["period"].nunique() > 1:
         panels += size_panels(found, sizes, "period")
@@ -73,7 +74,7 @@ def costs(found: Findings) -> Chart | None:
         "Investment and operation. Income counts as negative, and the number at each bar is the net sum."
     )
     several = len(found.designs) > 1
-    return Chart("costs", "Where the money goes", caption, panels, 1 if several else 2, keys=several)
+    return Chart("costs", "Cost breakdown", caption, panels, 1 if several else 2, keys=several)
 
 
 def _labelled(costs: pd.DataFrame) -> pd.DataFrame:

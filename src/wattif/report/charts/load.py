@@ -23,7 +23,7 @@ PENETRATIONS = (0.1, 0.3, 0.6)
 def _data(result: Result) -> tuple[PeriodData, pd.DatetimeIndex] | None:
     """The series at their own resolution, if they span most of a year, with their local times."""
     profiles = result.scenario_set.profiles
-    if profiles is None or profiles.index[-1] - profiles.index[0] < pd.Timedelta(days=300):
+    if profiles is None or profiles.empty or profiles.index[-1] - profiles.index[0] < pd.Timedelta(days=300):
         return None
     hours = (profiles.index[1] - profiles.index[0]) / pd.Timedelta(hours=1)
     dataset = make_scenarios({str(name): values for name, values in profiles.items()}, step_hours=hours)

@@ -9,7 +9,7 @@ from wattif.report.charts.design import size_panels
 from wattif.report.charts.parts import bars
 from wattif.report.colours import ACCENT, METHODS
 from wattif.report.findings import Findings, cost_axis, last_period
-from wattif.report.words import listing
+from wattif.report.formatting import listing
 
 SECONDS = Axis("Time", "s")
 CLOSED = 1e-9  # a gap below this is drawn here, as a log axis has no zero
@@ -30,6 +30,7 @@ def _against_time(title: str, rows: pd.DataFrame) -> Panel:
 
 
 def differ(found: Findings, case: str) -> bool:
+    """Whether the methods of a case come to different costs."""
     costs = found.table("summary", case)["cost"]
     return bool(costs.max() - costs.min() > 1e-5 * costs.abs().max())
 
@@ -93,8 +94,8 @@ def convergence(found: Findings, case: str) -> Chart | None:
     if gaps:
         panels.append(Panel("Gap", Axis("Iteration", "count"), Axis("Gap", "share", log=True), gaps))
     if differ(found, case):
-        race = _against_time("Final cost against time", found.table("comparison", case))
-        panels += [race] if race.marks else []
+        final = _against_time("Final cost against time", found.table("comparison", case))
+        panels += [final] if final.marks else []
     caption = (
         "Solid: the cost of the best design so far. Dashed: the proven lower bound. "
         "Both are on the method's own objective, and those far off the final value are left out."

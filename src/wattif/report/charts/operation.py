@@ -54,6 +54,7 @@ def _summed(frame: pd.DataFrame, *keep: str) -> pd.DataFrame:
 
 
 def likeliest(result: Result) -> int:
+    """The position of the most probable scenario."""
     return int(np.argmax(result.program.probability))
 
 
@@ -121,7 +122,7 @@ def generation(found: Findings, result: Result) -> Chart | None:
     if len(by) == 2:
         panels[1].title += f" in {result.study.periods[-1]}"
     caption = "Generation and imports, expected over the scenarios, after curtailment."
-    return Chart("generation", "Where the energy comes from", caption, panels, keys=bool(by))
+    return Chart("generation", "Energy by source", caption, panels, keys=bool(by))
 
 
 def storage(found: Findings, result: Result) -> Chart | None:

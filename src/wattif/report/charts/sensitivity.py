@@ -13,8 +13,8 @@ from wattif.report.charts.parts import MOST_ROWS, bars
 from wattif.report.charts.uncertainty import intervals
 from wattif.report.colours import ACCENT, SERIES
 from wattif.report.findings import Findings, cost_axis, last_period
+from wattif.report.formatting import listing, percent
 from wattif.report.units import key_axis
-from wattif.report.words import listing, percent
 
 
 def size_curves(found: Findings, sizes: pd.DataFrame, by: str, along: Axis) -> list[Panel]:
@@ -112,4 +112,4 @@ def near_optimal(found: Findings, case: str) -> Chart | None:
         f"The optimal size, and the least and greatest in any design that costs at most "
         f"{percent(rows['within'].iloc[0])} more."
     )
-    return Chart("near_optimal", "Room to choose", caption, panels)
+    return Chart("near_optimal", "Near-optimal sizes", caption, panels)

@@ -11,14 +11,14 @@ from wattif.report.colours import ACCENT, FAINT, INK, SERIES
 from wattif.report.findings import Findings, cost_axis, given_sizes, last_period
 
 PROBLEMS = {
-    "ev": "Mean plan, promised",
-    "eev": "Mean plan, actual",
-    "rp": "This design",
-    "ws": "Perfect foresight",
+    "ev": "Mean design, planned (EV)",
+    "eev": "Mean design, operated (EEV)",
+    "rp": "This design (RP)",
+    "ws": "Perfect foresight (WS)",
 }
 STATISTICS = {
-    "autocorrelation_1h": ("Likeness to the hour before", Axis("Autocorrelation", "-1 to 1")),
-    "autocorrelation_24h": ("Likeness to the day before", Axis("Autocorrelation", "-1 to 1")),
+    "autocorrelation_1h": ("Autocorrelation at 1 hour", Axis("Autocorrelation", "-1 to 1")),
+    "autocorrelation_24h": ("Autocorrelation at 24 hours", Axis("Autocorrelation", "-1 to 1")),
     "longest_low_spell_hours": ("Longest low spell", Axis("Length", "h")),
 }
 
@@ -34,10 +34,10 @@ def cost_distribution(found: Findings, result: Result) -> Chart | None:
     if len(rows) < 2:
         return None
     marks = [_cumulative("this design", rows, ACCENT)]
-    naive = found.table("value_by_scenario", result)
+    for_mean = found.table("value_by_scenario", result)
     same_scenarios = result.sources.design_program == result.sources.program
-    if same_scenarios and len(naive) and naive["eev"].notna().all():
-        marks.append(_cumulative("the mean plan", naive.rename(columns={"eev": "cost"}), SERIES[5]))
+    if same_scenarios and len(for_mean) and for_mean["eev"].notna().all():
+        marks.append(_cumulative("the mean design", for_mean.rename(columns={"eev": "cost"}), SERIES[5]))
     if len(given := found.table("design_costs", result.case)):
         designs = zip(given.dropna(subset="cost").groupby("design", sort=False), SERIES[1:5], strict=False)
         marks += [_cumulative(f"given: {name}", part, colour) for (name, part), colour in designs]
@@ -50,8 +50,8 @@ def cost_distribution(found: Findings, result: Result) -> Chart | None:
     panels = [Panel("Chance of costing no more", axis, Axis("Probability", "share"), marks)]
     if len(values := found.table("value_of_information", result)):
         costs = {text: values[problem].iloc[0] for problem, text in PROBLEMS.items()}
-        panels.append(bars("Cost of each plan", "Plan", axis, pd.Series(costs).dropna()))
-    caption = "The mean plan is sized for average weather, demand and prices. " * (len(panels) > 1)
+        panels.append(bars("Cost of each design", "Design", axis, pd.Series(costs).dropna()))
+    caption = "The mean design is sized for average weather, demand and prices. " * (len(panels) > 1)
     if len(values) and pd.notna(note := values["note"].iloc[0]):
         caption += f"{note} "
     if result.program.horizon.repeats >= 2:
@@ -99,6 +99,7 @@ def saa(found: Findings, case: str) -> Chart | None:
 
 
 def samplers(found: Findings, case: str) -> Chart | None:
+    """The persistence of each sampler's series beside that of the data, and the sizes that follow."""
     if (rows := found.table("sampler_statistics", case)).empty:
         return None
     rows = rows[~rows["series"].str.endswith(":wind_speed")]

@@ -4,7 +4,7 @@ Only this file knows a study by its name. Snakemake reads it for every run, so i
 """
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, ClassVar
 
 SWEEPS = {
     "start_level": "the battery's level at the start of the day",
@@ -41,24 +41,31 @@ PAPERS = {
 
 @dataclass(frozen=True)
 class Item:
+    """A table or figure of a paper, and the run that it is made from."""
+
     title: str
     run: str | None
     kind: str
-    """A function, as `module.name` below wattif.report. It gets the run's findings and `options`."""
+    """Names a function in `make.KINDS`, which gets the run's findings and `options`."""
     options: dict[str, Any] = field(default_factory=dict)
     """`result` names a case, and becomes its best result."""
     panels: slice | None = None
     """The part of a figure that is kept."""
     caption: str = ""
     """In place of the kind's own, where that speaks of panels that are not kept."""
+    form: ClassVar[str]
 
-    @property
-    def form(self) -> str:
-        return "table" if "tables." in self.kind else "figure"
+
+class Figure(Item):
+    form = "figure"
+
+
+class Table(Item):
+    form = "table"
 
 
 def _series(title: str, run: str, case: str, *only: str, **more: Any) -> Item:
-    return Item(title, run, "charts.inputs.inputs", {"result": case, "only": only, **more})
+    return Figure(title, run, "inputs", {"result": case, "only": only, **more})
 
 
 def _hub_series(title: str, name: str) -> Item:
@@ -67,7 +74,7 @@ def _hub_series(title: str, name: str) -> Item:
 
 
 def _dispatch(title: str, run: str, case: str, panels: slice | None = None, **more: Any) -> Item:
-    return Item(title, run, "charts.operation.operation", {"result": case, **more}, panels)
+    return Figure(title, run, "operation", {"result": case, **more}, panels)
 
 
 def _charge(title: str, case: str) -> Item:
@@ -75,15 +82,15 @@ def _charge(title: str, case: str) -> Item:
 
 
 def _designs(title: str, run: str, cases: list[str], **more: Any) -> Item:
-    return Item(title, run, "paper.tables.designs", {"cases": cases, **more})
+    return Table(title, run, "designs", {"cases": cases, **more})
 
 
 def _load(title: str, run: str, case: str, panels: slice, **more: Any) -> Item:
-    return Item(title, run, "charts.load.load_patterns", {"result": case, **more}, panels)
+    return Figure(title, run, "load_patterns", {"result": case, **more}, panels)
 
 
 def _penetration(title: str, technology: str) -> Item:
-    return Item(title, "sweden", "charts.load.penetration", {"result": "sweden", "only": [technology]})
+    return Figure(title, "sweden", "penetration", {"result": "sweden", "only": [technology]})
 
 
 FIRST, SECOND, REST = slice(0, 1), slice(1, 2), slice(1, None)
@@ -94,31 +101,28 @@ HUB = {
     "figure_4_8": _hub_series("Wind speed", "wind_speed_m_s"),
     "figure_4_9": _hub_series("Price of imports", "import_price_usd_mwh"),
     "figure_4_10": _hub_series("Load", "load_mw"),
-    "table_5_1": Item("Planning for the mean, or not", "hub", "paper.tables.problems", {"cases": ["base"]}),
-    "table_5_2": Item(
+    "table_5_1": Table("Planning for the mean, or not", "hub", "problems", {"cases": ["base"]}),
+    "table_5_2": Table(
         "Without a budget",
         "hub_no_budget",
-        "paper.tables.problems",
+        "problems",
         {"cases": ["no_budget_no_battery", "no_budget"]},
     ),
-    "figure_5_1": Item("Levelised cost of energy", "hub", "paper.figures.source_costs", BASE),
-    "figure_5_2": Item("Security of supply", "hub", "paper.figures.security_of_supply", BASE),
+    "figure_5_1": Figure("Levelised cost of energy", "hub", "source_costs", BASE),
+    "figure_5_2": Figure("Security of supply", "hub", "security_of_supply", BASE),
     "figure_5_3": _dispatch("Operation on a windy day", "hub", "base", scenario=8),
     "figure_5_4": _dispatch("Operation on a calm day", "hub", "base", scenario=7),
     **{
-        f"{form}_5_{first + n}": Item(f"{what} by {title}", "hub_sweeps", kind, {"name": name}, FIRST)
+        f"{form.form}_5_{first + n}": form(f"{what} by {title}", "hub_sweeps", "sweep", {"name": name}, FIRST)
         for n, (name, title) in enumerate(SWEEPS.items())
-        for form, first, what, kind in (
-            ("table", 3, "Design", "tables.sweep"),
-            ("figure", 5, "Cost", "charts.sensitivity.sweep"),
-        )
+        for form, first, what in ((Table, 3, "Design"), (Figure, 5, "Cost"))
     },
-    "benders_log": Item("Iterations of Benders", "hub", "paper.tables.log", BASE | {"method": "benders"}),
+    "benders_log": Table("Iterations of Benders", "hub", "log", BASE | {"method": "benders"}),
 }
 MICROGRID = {
     "table_1": _designs("Lifetimes of one and five years", "microgrid", ["base", "five_years"]),
-    "table_2": Item(
-        "Ranges of capital cost", "microgrid", "tables.analysis", {"name": "cost_ranges", "case": "ranges"}
+    "table_2": Table(
+        "Ranges of capital cost", "microgrid", "analysis", {"name": "cost_ranges", "case": "ranges"}
     ),
     "table_3": _designs("With a ramp limit", "microgrid", ["ramp_limit"]),
     "table_4": _designs("Robust against less sun", "microgrid", ["robust", "base"]),
@@ -127,8 +131,8 @@ MICROGRID = {
     "figure_2": _dispatch("Dispatch, one-year lifetime", "microgrid", "base", FIRST, days=7),
     "figure_3": _charge("State of charge, five-year lifetime", "five_years"),
     "figure_4": _dispatch("Dispatch, five-year lifetime", "microgrid", "five_years", FIRST, days=7),
-    "figure_5": Item("Simplex against barrier", "microgrid", "paper.figures.solver_timings", BASE),
-    "formulations": Item("Without state-of-charge variables", "microgrid", "paper.tables.formulations", BASE),
+    "figure_5": Figure("Simplex against barrier", "microgrid", "solver_timings", BASE),
+    "formulations": Table("Without state-of-charge variables", "microgrid", "formulations", BASE),
 }
 PROSUMER = {
     "figure_3": _series(
@@ -138,16 +142,12 @@ PROSUMER = {
     "figure_5": _load("Demand by the hour", "prosumer", "waste_heat", FIRST, carrier="electricity", months=1),
     "figure_6": _series("Demand for hydrogen and heat", "prosumer", "waste_heat", "vehicles", "heating"),
     "table_4": _designs("Use of waste heat", "prosumer", ["no_waste_heat", "waste_heat"], shares=SHARES),
-    "table_5": Item("Greatest self-sufficiency", "prosumer_frontier", "paper.tables.frontier_ends", FRONTIER),
-    "figure_7": Item(
-        "Cost of self-sufficiency", "prosumer_frontier", "charts.sensitivity.frontier", FRONTIER, FIRST
-    ),
-    "figure_8": Item(
-        "Sizes by self-sufficiency", "prosumer_frontier", "charts.sensitivity.frontier", FRONTIER, REST
-    ),
+    "table_5": Table("Greatest self-sufficiency", "prosumer_frontier", "frontier_ends", FRONTIER),
+    "figure_7": Figure("Cost of self-sufficiency", "prosumer_frontier", "frontier", FRONTIER, FIRST),
+    "figure_8": Figure("Sizes by self-sufficiency", "prosumer_frontier", "frontier", FRONTIER, REST),
     "table_6": _designs("Three demands or one", "prosumer", ["waste_heat", "one_demand"], effort=True),
-    "table_7": Item("Sample average approximation", "prosumer_saa", "paper.tables.saa", SAA),
-    "table_8": Item("The design for the mean year", "prosumer_saa", "paper.tables.mean_year", SAA),
+    "table_7": Table("Sample average approximation", "prosumer_saa", "saa", SAA),
+    "table_8": Table("The design for the mean year", "prosumer_saa", "mean_year", SAA),
 }
 STORE = {"technology": "hydrogen_storage"}
 REGIONS = {
@@ -155,11 +155,9 @@ REGIONS = {
     "figure_2_3": _load("Sweden's load, sorted", "sweden", "sweden", slice(3, 4)),
     "figure_2_4": _penetration("Wind power against Sweden's load", "onshore_wind"),
     "figure_2_5": _penetration("Solar power against Sweden's load", "solar_park"),
-    "figure_4_7": Item(
-        "A capacity-cost curve", None, "paper.figures.cost_curve", {"sizes": [20, 40, 100, 55, 40, 80]}
-    ),
-    "methods_figure": Item("Seven methods compared", "methods", "charts.methods.overview", STORE),
-    "methods_table": Item("Seven methods compared", "methods", "paper.tables.methods", STORE),
+    "figure_4_7": Figure("A capacity-cost curve", None, "cost_curve", {"sizes": [20, 40, 100, 55, 40, 80]}),
+    "methods_figure": Figure("Seven methods compared", "methods", "overview", STORE),
+    "methods_table": Table("Seven methods compared", "methods", "methods", STORE),
 }
 ITEMS = {
     f"{paper}_{name}": item

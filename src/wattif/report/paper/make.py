@@ -1,23 +1,53 @@
 """The work of the jobs of `make paper`."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 
 from wattif.errors import SolveError
 from wattif.files import write_text
-from wattif.report.chart import Chart
+from wattif.report import tables as report_tables
+from wattif.report.chart import Chart, Exhibit
+from wattif.report.charts import inputs, load, methods, operation, sensitivity
 from wattif.report.export import export
 from wattif.report.findings import Findings
 from wattif.report.html import render
+from wattif.report.paper import figures, tables
 from wattif.report.paper.catalogue import FORMATS, ITEMS, LARGE, PAPERS, source
+
+KINDS: dict[str, dict[str, Callable[..., Exhibit | None]]] = {
+    "figure": {
+        "inputs": inputs.inputs,
+        "load_patterns": load.load_patterns,
+        "penetration": load.penetration,
+        "operation": operation.operation,
+        "overview": methods.overview,
+        "sweep": sensitivity.sweep,
+        "frontier": sensitivity.frontier,
+        "source_costs": figures.source_costs,
+        "security_of_supply": figures.security_of_supply,
+        "solver_timings": figures.solver_timings,
+        "cost_curve": figures.cost_curve,
+    },
+    "table": {
+        "sweep": report_tables.sweep,
+        "analysis": report_tables.analysis,
+        "designs": tables.designs,
+        "problems": tables.problems,
+        "frontier_ends": tables.frontier_ends,
+        "saa": tables.saa,
+        "mean_year": tables.mean_year,
+        "log": tables.log,
+        "formulations": tables.formulations,
+        "methods": tables.methods,
+    },
+}
 
 
 def make_item(name: str, folder: Path) -> None:
     """`folder` holds the runs, and gets the files."""
     item, footnote = ITEMS[name], f"Counterpart of {source(name)}."
-    module, _, function = item.kind.rpartition(".")
-    make, options = getattr(import_module(f"wattif.report.{module}"), function), dict(item.options)
+    make, options = KINDS[item.form][item.kind], dict(item.options)
     if item.run:
         found = options["found"] = Findings(folder / item.run)
         footnote += f" {found.footnote}"
@@ -35,4 +65,5 @@ def make_item(name: str, folder: Path) -> None:
 
 
 def write_gallery(folder: Path) -> None:
+    """Write the page that shows every item."""
     write_text(folder / "index.html", render("paper.html", papers=PAPERS, items=ITEMS, source=source))

@@ -19,6 +19,7 @@ LEGEND = (
 
 
 def for_the_mean(result: Result, scenarios: xr.Dataset) -> Operation:
+    """The design for the mean of these scenarios, operated in that mean: the EV problem."""
     from wattif.model.program import build_program  # PyPSA is slow to import
 
     mean = mean_scenario(result.study, scenarios)
@@ -39,5 +40,6 @@ def problems(result: Result) -> dict[str, Operation]:
 
 
 def by_problem(result: Result, table: str) -> pd.DataFrame:
+    """One of the operation's tables, with rows for each of EV, EEV and RP."""
     tables = {name: operation_tables(run)[table] for name, run in problems(result).items()}
     return pd.concat(tables, names=["problem"]).reset_index(0)

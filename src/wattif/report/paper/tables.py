@@ -9,9 +9,9 @@ from wattif.analysis.summary import capacities_of
 from wattif.analysis.tables import operation_tables
 from wattif.report.chart import Table
 from wattif.report.findings import Findings, cost_axis, last_period
+from wattif.report.formatting import UNITS, percent
 from wattif.report.paper import problems as planning
 from wattif.report.tables import head
-from wattif.report.words import UNITS, percent
 from wattif.scenarios.build import sample
 
 Column = dict[str, float]
@@ -30,6 +30,7 @@ def _sizes(capacities: pd.DataFrame, column: str = "capacity") -> Column:
 
 
 def designs(found: Findings, cases: list[str], shares: Sequence[str] = (), effort: bool = False) -> Table:
+    """Sizes and costs by case. `shares` adds indicators, and `effort` the size and time of the solve."""
     columns, unit = {}, cost_axis(found.study).unit
     for case in cases:
         result = found.solved(case)
@@ -55,8 +56,8 @@ def problems(found: Findings, cases: list[str]) -> Table:
         for name, run in runs.items():
             column = columns[f"{name} {case}" if len(cases) > 1 else name] = _in_full(run)
         if "EEV" in runs:
-            naive, best = (runs[n].program.total_cost(runs[n].values) for n in ("EEV", "RP"))
-            column[f"Value of the stochastic solution ({unit})"] = naive - best
+            for_mean, best = (runs[n].program.total_cost(runs[n].values) for n in ("EEV", "RP"))
+            column[f"Value of the stochastic solution ({unit})"] = for_mean - best
     return _table("problems", f"{planning.LEGEND} Energy and charge are expected values.", columns)
 
 
@@ -110,6 +111,7 @@ def saa(found: Findings, case: str) -> Table:
 
 
 def mean_year(found: Findings, case: str) -> Table:
+    """The design for the mean year beside the one that SAA chose."""
     result, row = found.solved(case), found.table("saa", case).iloc[0]
     years, cost = int(row["evaluation_years"]), cost_axis(found.study).title
     run = planning.for_the_mean(result, sample(result.study, result.scenario_set, years, (0, 1)))
@@ -123,6 +125,7 @@ def mean_year(found: Findings, case: str) -> Table:
 
 
 def log(found: Findings, case: str, method: str) -> Table:
+    """The bounds after each iteration of one method."""
     rows, unit = found.table("convergence", case), cost_axis(found.study).unit
     rows = rows[rows["method"] == method]
     lower, upper = (

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from wattif.analysis.csvfile import write_table
 from wattif.report.chart import Exhibit, Table
-from wattif.report.draw import draw
-from wattif.report.sheets import write_latex
-from wattif.report.words import shorten
+from wattif.report.export.images import draw
+from wattif.report.export.sheets import write_latex
+from wattif.report.formatting import shorten
 
 
 def export(exhibit: Exhibit, stem: Path, formats: Sequence[str], footnote: str) -> list[Path]:

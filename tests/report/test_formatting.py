@@ -1,6 +1,6 @@
 import pytest
 
-from wattif.report.words import amount, listing, number, percent
+from wattif.report.formatting import amount, listing, number, percent
 
 
 @pytest.mark.parametrize(
@@ -25,5 +25,5 @@ def test_numbers_without_a_value_and_long_lists():
     assert listing("abcde", most=3) == "a, b and 3 more"
 
 
-def test_a_tiny_gap_has_no_exponent():
-    assert [percent(share, 2) for share in (7.8e-8, 1.1e-8, 9e-9)] == ["0.0000078%", "0.0000011%", "0%"]
+def test_a_tiny_gap_has_no_exponent_and_a_solvers_noise_is_zero():
+    assert [percent(share, 2) for share in (1.1e-6, 7.8e-8, -9e-9, -0.0)] == ["0.00011%", "0%", "0%", "0%"]

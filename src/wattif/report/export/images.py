@@ -7,27 +7,37 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.backends.backend_agg
+import matplotlib.backends.backend_pdf  # here, so that forked processes share both
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from wattif.files import atomic
 from wattif.report.chart import Axis, Chart, Exhibit, Mark, Panel, Table
 from wattif.report.colours import FAINT, INK, MUTED
-from wattif.report.words import number, shorten
+from wattif.report.formatting import number, shorten
 
 WIDTH, MARGIN, LINE = 8.0, 0.12, 0.17  # inches
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a name with dollar signs is no formula
+    "text.hinting": "no_hinting",  # it costs time, and does nothing for print
     "font.size": 8.5,
     "text.color": INK,
     **{"axes.titlesize": 9.5, "axes.titlelocation": "left", "axes.titley": 1.0, "axes.labelcolor": MUTED},
     **{"axes.spines.top": False, "axes.spines.right": False, "axes.edgecolor": FAINT, "axes.axisbelow": True},
     **{f"{axis}tick.{key}": v for axis in "xy" for key, v in (("color", FAINT), ("labelcolor", INK))},
     "grid.color": "#E8EBEE",
+}
+# Without a date, equal results give equal files.
+SAVING: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "pdf": {"metadata": {"CreationDate": None}},
 }
 
 
@@ -39,10 +49,10 @@ def draw(exhibit: Exhibit, stem: Path, footnote: str = "", formats: Sequence[str
         figure = _chart(exhibit, notes) if isinstance(exhibit, Chart) else _table(exhibit, notes)
         for suffix in formats:
             with atomic(f"{stem}.{suffix}") as partial:
-                figure.savefig(partial, dpi=150, metadata={"CreationDate": None} if suffix == "pdf" else {})
+                figure.savefig(partial, dpi=150, **SAVING[suffix])
 
 
-def _sheet(title: str, notes: str, width: float, body: float) -> tuple[Figure, float]:
+def _titled_figure(title: str, notes: str, width: float, body: float) -> tuple[Figure, float]:
     """A figure with its title and notes, and the inches below its body."""
     lines = textwrap.wrap(shorten(notes, 1200), int(width * 16.5))
     foot = MARGIN + 0.135 * len(lines)
@@ -65,11 +75,12 @@ def _chart(chart: Chart, notes: str) -> Figure:
     width = max(WIDTH, 3.1 * columns)
     across = max(1, int(width / (0.55 + 0.07 * max(map(len, labels), default=0))))
     legend = 0.2 * -(-len(keys) // across)
-    figure, foot = _sheet(chart.title, notes, width, sum(heights) + legend)
+    figure, foot = _titled_figure(chart.title, notes, width, sum(heights) + legend)
     height = figure.get_figheight()
-    grid = figure.add_gridspec(len(rows), columns, height_ratios=[h - 0.7 for h in heights])
-    for n, panel in enumerate(panels):
-        _panel(figure.add_subplot(grid[divmod(n, columns)]), panel, (heights[n // columns] - 0.85) / 0.24)
+    drawn = [figure.add_axes((0, 0, 1, 1)) for _ in panels]
+    for n, (axes, panel) in enumerate(zip(drawn, panels, strict=True)):
+        _panel(axes, panel, (heights[n // columns] - 0.85) / 0.24)
+    _arrange(figure, drawn, columns, heights, foot)
     if keys:
         place: dict[str, Any] = {
             "loc": "upper left",
@@ -77,11 +88,42 @@ def _chart(chart: Chart, notes: str) -> Figure:
             "frameon": False,
         }
         figure.legend(list(map(_key, keys)), labels, ncols=across, handlelength=1.4, **place)
-    figure.set_layout_engine("constrained", rect=(0.01, foot / height, 0.98, sum(heights) / height))
-    # Laid out once for both files, which halves the time.
-    figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
-    figure.set_layout_engine(None)
     return figure
+
+
+def _arrange(figure: Figure, drawn: list[Axes], columns: int, heights: list[float], foot: float) -> None:
+    """Place the panels in a grid. Matplotlib's layout engines would take as long as all the drawing."""
+    width, height = figure.get_size_inches()
+    cell = (width - MARGIN) / columns
+    for column in range(columns):
+        left = MARGIN + max(
+            _label_width(axes) + 0.1 + LINE * bool(axes.get_ylabel()) for axes in drawn[column::columns]
+        )
+        for row, axes in enumerate(drawn[column::columns]):
+            bottom, across, tall = (
+                foot + sum(heights[row + 1 :]) + 0.46,
+                cell - left - 0.12,
+                heights[row] - 0.72,
+            )
+            x = column * cell + left
+            axes.set_position((x / width, bottom / height, across / width, tall / height))
+            axes.xaxis.set_label_coords(0.5, -0.24 / tall)
+            axes.yaxis.set_label_coords((MARGIN + 0.12 - left) / across, 0.5)
+            # A title that would reach into the next panel starts above the labels instead.
+            if (excess := _text_width(axes.get_title("left"), 9.5) - across) > 0:
+                axes.set_title(axes.get_title("left"), x=-min(excess, left - MARGIN) / across)
+
+
+def _label_width(axes: Axes) -> float:
+    axis, (low, high) = axes.yaxis, sorted(axes.get_ylim())
+    ticks = axis.get_majorticklocs()
+    labels = zip(ticks, axis.get_major_formatter().format_ticks(list(ticks)), strict=True)
+    return max((_text_width(label, 8.5) for tick, label in labels if low <= tick <= high), default=0)
+
+
+def _text_width(text: str, size: float) -> float:
+    """In inches."""
+    return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0] / 72
 
 
 def _key(mark: Mark) -> Patch | Line2D:
@@ -94,8 +136,8 @@ def _key(mark: Mark) -> Patch | Line2D:
     return line
 
 
-def _panel(axes: Axes, panel: Panel, room: float) -> None:
-    """`room` is for names. Bars are no thicker where a taller neighbour gives more of it."""
+def _panel(axes: Axes, panel: Panel, slots: float) -> None:
+    """`slots` is the number of names that fit, so that bars are no thicker beside a taller panel."""
     along, value = (axes.yaxis, axes.xaxis) if panel.sideways else (axes.xaxis, axes.yaxis)
     _axis(along, panel, panel.along)
     _axis(value, panel, panel.value)
@@ -120,7 +162,7 @@ def _panel(axes: Axes, panel: Panel, room: float) -> None:
         else:
             axes.annotate(text, (position[name], end), (0, 2), textcoords="offset points", ha="center")
     if panel.sideways:
-        axes.set(ylim=(room - 0.45, -0.55), ylabel="", xmargin=0.16 if totals else 0.06)
+        axes.set(ylim=(slots - 0.45, -0.55), ylabel="", xmargin=0.16 if totals else 0.06)
     else:
         filled = any(mark.kind == "area" for mark in panel.marks) or panel.along.ticks
         axes.margins(0 if filled else 0.05, 0.14 if totals else 0.06)
@@ -190,7 +232,7 @@ def _table(table: Table, notes: str) -> Figure:
     edges = MARGIN + np.r_[0, widths.cumsum()] * (width - 2 * MARGIN) / widths.sum()
     top, row_height = 0.1 + 0.14 * max(map(len, heads)), LINE * 1.2
     body = top + row_height * len(rows) + 0.16
-    figure, foot = _sheet(table.title, notes, width, body)
+    figure, foot = _titled_figure(table.title, notes, width, body)
     inches, under_head = figure.dpi_scale_trans, foot + body - top
     for y, weight in ((foot + body, 1), (under_head, 0.5), (foot + 0.08, 1)):
         figure.add_artist(Line2D(edges[[0, -1]], [y, y], color=INK, linewidth=weight, transform=inches))

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from wattif.files import atomic, write_text
 from wattif.report.chart import Table
-from wattif.report.words import shorten
+from wattif.report.formatting import shorten
 
 MOST_ROWS = 10_000
 LONGEST_LINE = 60  # characters; a column with longer sentences is wrapped

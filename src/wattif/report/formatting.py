@@ -10,6 +10,8 @@ import pandas as pd
 PREFIXES = ["", "k", "M", "G", "T", "P"]
 MULTIPLES = ["", "thousand ", "million ", "billion ", "trillion "]
 UNITS = {"m2": "m²", "share": "%"}
+NEGLIGIBLE = 1e-6
+"""A share that is within the solvers' tolerance of nothing."""
 
 
 def number(value: Any, digits: int = 3) -> str:
@@ -28,7 +30,7 @@ def number(value: Any, digits: int = 3) -> str:
 
 
 def percent(share: float, digits: int = 3) -> str:
-    return "" if pd.isna(share) else f"{number(100 * share if abs(share) > 1e-8 else 0, digits)}%"
+    return "" if pd.isna(share) else f"{number(100 * share if abs(share) >= NEGLIGIBLE else 0, digits)}%"
 
 
 def rescale(largest: float, unit: str) -> tuple[float, str]:
@@ -56,6 +58,7 @@ def amount(value: float, unit: str) -> str:
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:
+    """Such as `a, b and c`, or `a, b and 5 more`."""
     names = list(dict.fromkeys(items))
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
@@ -63,6 +66,7 @@ def listing(items: Iterable[str], most: int = 8) -> str:
 
 
 def count(n: float, noun: str) -> str:
+    """Such as `1 year` or `3 years`."""
     return f"{number(n)} {noun}{'' if n == 1 else 's'}"
 
 
