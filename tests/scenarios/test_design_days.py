@@ -1,6 +1,8 @@
 import numpy as np
+import pandas as pd
 import pytest
 
+from wattif.scenarios.design_days import _clusters
 from wattif.scenarios.rescale import rescaled
 
 PV, WIND = "pv@site:availability", "wind@site:availability"
@@ -71,3 +73,17 @@ def test_seasonal_days_keep_energy_by_default(bundled):
     built = bundled("microgrid", "base", "scenarios={kind: seasonal}")[1]
     for name in (PV, WIND, "households"):
         assert annual(built.design, name) == pytest.approx(built.profiles[name].sum())
+
+
+@pytest.mark.parametrize(("distinct_days", "count"), [(365, 12), (365, 200), (5, 8)])
+def test_clusters_are_those_of_tsam(distinct_days, count):
+    import tsam
+
+    random = np.random.default_rng(1)
+    features = [np.resize(scale * random.gamma(2, size=(distinct_days, 24)), (365, 24)) for scale in (1, 900)]
+    frame = pd.DataFrame({"a": features[0].ravel(), "b": features[1].ravel()})
+    frame.index = pd.date_range("2001", periods=len(frame), freq="h")
+    method = tsam.ClusterConfig(method="hierarchical", representation="medoid")
+    theirs = tsam.aggregate(frame, count, cluster=method, preserve_column_means=False).clustering
+    cluster, medoids = _clusters(features, 365, count)
+    assert medoids[cluster].tolist() == [theirs.cluster_centers[k] for k in theirs.cluster_assignments]

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wattif.errors import InputError
+from wattif.series import sources
 from wattif.series.inspect import inspect_file
 from wattif.series.parse import cells
 from wattif.series.parse.table import read_columns
@@ -299,3 +300,13 @@ def test_no_header_but_year_month_day_and_hour(write, inspected):
         write([f"{time:%Y %m %d %H} {value}" for time, value in zip(TIMES, VALUES, strict=True)])
     )
     assert table.squeeze(axis=1).to_dict() == dict(zip(TIMES.tz_localize("UTC"), VALUES, strict=True))
+
+
+def test_a_file_is_read_again_only_once_it_changes(write, inputs_of, monkeypatch):
+    reads = []
+    monkeypatch.setattr(sources, "read_table", lambda *args: reads.append(args) or read_table(*args))
+    hours = pd.date_range("2023-01-01", periods=48, freq="h", tz="UTC")
+    path = write(pd.Series(2.0, hours, name="kW"))
+    assert [inputs_of(load=path).series["load"].mean() for _ in range(2)] == [2, 2]
+    assert len(reads) == 1
+    assert inputs_of(load=write(pd.Series(3.0, hours, name="kW"))).series["load"].mean() == 3

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from wattif.series.parse.table import blaming
+from wattif.series.parse.table import located_at
 from wattif.series.time.zones import parse_zone
 from wattif.study.schema import Study
 
@@ -16,7 +16,7 @@ QUARTER = pd.Timedelta(minutes=15)
 
 
 def local_zone(study: Study) -> tzinfo:
-    with blaming("time.timezone"):
+    with located_at("time.timezone"):
         return parse_zone(study.time.timezone)
 
 

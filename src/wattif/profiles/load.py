@@ -21,9 +21,10 @@ def bdew_year(spec: Bdew, clock: pd.DatetimeIndex, hours: float) -> np.ndarray:
 def _shape(profile: str, year: int) -> np.ndarray:
     from demandlib import bdew
 
-    if profile.endswith("25"):
+    revised = {"h25": bdew.H25, "g25": bdew.G25, "l25": bdew.L25}
+    if profile in revised:
         quarters = pd.date_range(str(year), str(year + 1), freq=QUARTER, inclusive="left")
-        return getattr(bdew, profile.upper())(quarters).to_numpy(dtype=float)
+        return revised[profile](quarters).to_numpy(dtype=float)
     # BDEW prescribes its seasonal correction for households.
     return _profiles_of_1999(year)["h0_dyn" if profile == "h0" else profile].to_numpy(dtype=float)
 

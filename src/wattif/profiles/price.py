@@ -14,6 +14,7 @@ PUSH = {"wind": -1.0, "sun": -0.4, "warmth": -0.4}
 
 
 def modelled_price(spec: ModelledPrice, clock: pd.DatetimeIndex, weather: Weather | None) -> np.ndarray:
+    """The price at each local time of `clock`, with the mean that `spec` asks for."""
     season = np.cos(2 * np.pi * (clock.dayofyear.to_numpy() - 15) / 365.25)
     day = np.interp(clock.hour + clock.minute / 60, list(DAY), list(DAY.values()))
     day = np.where(clock.weekday < 5, day, 0.5 * day - 0.5)

@@ -1,5 +1,7 @@
 """PV output from weather, through pvlib, or from irradiance on the panels."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -40,7 +42,7 @@ def _per_size(spec: Solar, watts: float) -> float:
 
 def _on_panels(spec: Solar, weather: Weather) -> tuple[np.ndarray, np.ndarray]:
     """Irradiance in the plane of the panels, before and after reflection off the glass."""
-    from pvlib import iam, irradiance, solarposition
+    from pvlib import iam, irradiance
 
     frame = weather.frame
     if "ghi" not in frame:
@@ -55,11 +57,11 @@ def _on_panels(spec: Solar, weather: Weather) -> tuple[np.ndarray, np.ndarray]:
             f"weather: `{spec.weather}` does not say where it was measured, so the sun cannot be placed. "
             f"Add `latitude` and `longitude` to series.{spec.weather}."
         )
-    index = pd.DatetimeIndex(frame.index)
+    step = frame.index[1] - frame.index[0]
     # Values are means over an interval, so the sun is taken at its middle.
-    middle = index + (index[1] - index[0]) / 2
-    sun = solarposition.get_solarposition(middle, weather.latitude, weather.longitude, weather.altitude)
-    zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
+    zenith, bearing, extraterrestrial = _sun(
+        frame.index[0] + step / 2, step, len(frame), weather.latitude, weather.longitude, weather.altitude
+    )
     azimuth = spec.azimuth if spec.azimuth is not None else 180.0 if weather.latitude >= 0 else 0.0
     ghi, dni, dhi = (frame[column].to_numpy(dtype=float).clip(0) for column in ("ghi", "dni", "dhi"))
     parts = irradiance.get_total_irradiance(
@@ -70,9 +72,22 @@ def _on_panels(spec: Solar, weather: Weather) -> tuple[np.ndarray, np.ndarray]:
         dni,
         ghi,
         dhi,
-        dni_extra=irradiance.get_extra_radiation(middle).to_numpy(),
+        dni_extra=extraterrestrial,
         albedo=ALBEDO,
         model="haydavies",
     )
     passed = iam.physical(irradiance.aoi(spec.tilt, azimuth, zenith, bearing))
     return parts["poa_global"], parts["poa_direct"] * passed + parts["poa_diffuse"]
+
+
+@lru_cache(maxsize=16)
+def _sun(
+    first: pd.Timestamp, step: pd.Timedelta, count: int, latitude: float, longitude: float, altitude: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Its zenith and azimuth, and the irradiance above the atmosphere. All panels at one place share them."""
+    from pvlib import irradiance, solarposition
+
+    times = pd.date_range(first, periods=count, freq=step)
+    sun = solarposition.get_solarposition(times, latitude, longitude, altitude)
+    extraterrestrial = irradiance.get_extra_radiation(times)
+    return sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy(), extraterrestrial.to_numpy()

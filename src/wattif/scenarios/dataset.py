@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
+from xarray.indexes import PandasIndex
 
 from wattif.study.schema import Asset
 
@@ -41,18 +42,26 @@ def make_scenarios(
     """Scenarios from arrays of shape (scenario, step). By default they are equally likely and fill a year."""
     arrays = {name: np.atleast_2d(np.asarray(values, dtype=float)) for name, values in series.items()}
     shapes = [array.shape for array in arrays.values()] + ([] if time is None else [np.shape(time)])
-    count, steps = shape = np.broadcast_shapes((1, 1), *shapes)
+    count, steps = np.broadcast_shapes((1, 1), *shapes)
     if time is None:
         time = pd.date_range("2019-01-01", periods=steps, freq=pd.Timedelta(hours=step_hours)).to_numpy()
     dims = ("scenario", "step")
+    labels = np.array(list(names or map(str, range(1, count + 1))))
+    probability = np.full(count, 1 / count) if probability is None else np.asarray(probability)
+
+    # xarray imports Dask, which is slow, to inspect plain arrays. `fastpath` and ready indexes avoid that.
+    def variable(values: np.ndarray) -> xr.Variable:
+        return xr.Variable(dims, np.broadcast_to(values, (count, steps)).copy(), fastpath=True)
+
+    coords = xr.Coordinates.from_xindex(PandasIndex(pd.Index(labels), "scenario", labels.dtype)).assign(
+        xr.Coordinates.from_xindex(PandasIndex(pd.Index(np.arange(steps)), "step"))
+    )
     return xr.Dataset(
-        {name: (dims, np.broadcast_to(array, shape).copy()) for name, array in arrays.items()},
-        coords={
-            "scenario": list(names or map(str, range(1, count + 1))),
-            "step": np.arange(steps),
-            "probability": ("scenario", np.full(count, 1 / count) if probability is None else probability),
-            "time": (dims, np.broadcast_to(np.asarray(time, dtype="datetime64[ns]"), shape).copy()),
-        },
+        {name: variable(array) for name, array in arrays.items()},
+        coords=coords.assign(
+            probability=xr.Variable("scenario", probability, fastpath=True),
+            time=variable(np.asarray(time, dtype="datetime64[ns]")),
+        ),
         attrs={"step_hours": float(step_hours), "repeats": float(repeats or 8760 / (steps * step_hours))},
     )
 

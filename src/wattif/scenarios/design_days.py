@@ -3,7 +3,6 @@
 from collections import Counter
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from wattif.errors import InputError
@@ -22,6 +21,7 @@ MAX_DAYS = 50 * 366
 
 
 def design_days(study: Study, spec: DesignDays, years: xr.Dataset) -> tuple[xr.Dataset, list[Note]]:
+    """The medoids of clusters of days, scaled to keep each series' energy, and the extreme days."""
     days = Days.of(years)
     if len(days.time) > MAX_DAYS:
         raise InputError(
@@ -66,21 +66,22 @@ def design_days(study: Study, spec: DesignDays, years: xr.Dataset) -> tuple[xr.D
 
 
 def _clusters(features: list[np.ndarray], days: int, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each day's cluster, and each cluster's most central day."""
+    """Each day's cluster by Ward's method, with all series scaled to 0..1, and each cluster's medoid."""
     if days <= count:
         return np.arange(days), np.arange(days)
     if not features:
         return np.zeros(days, dtype=int), np.zeros(1, dtype=int)
-    import tsam
+    from scipy.cluster.hierarchy import fcluster, ward
+    from scipy.spatial.distance import cdist
 
-    frame = pd.DataFrame({str(i): values.ravel() for i, values in enumerate(features)})
-    # tsam is told that steps are hours, as only their number in a day matters to the clustering.
-    frame.index = pd.date_range("2001", periods=len(frame), freq="h")
-    method = tsam.ClusterConfig(method="hierarchical", representation="medoid")
-    found = tsam.aggregate(
-        frame, count, period_duration=features[0].shape[1], cluster=method, preserve_column_means=False
-    ).clustering
-    return np.array(found.cluster_assignments), np.array(found.cluster_centers)
+    points = np.hstack([(values - values.min()) / (np.ptp(values) or 1) for values in features])
+    # Cut by the order of the merges, not by their height, which is the same for days that are equal.
+    cluster = fcluster(ward(points), count, "maxclust_monocrit", monocrit=np.arange(days - 1.0)) - 1
+    medoids = []
+    for members in (np.flatnonzero(cluster == k) for k in range(count)):
+        # Rounding lets the earliest day win a tie on any machine.
+        medoids.append(members[cdist(points[members], points[members]).sum(axis=0).round(10).argmin()])
+    return cluster, np.array(medoids)
 
 
 def _extreme_days(study: Study, days: Days) -> dict[int, str]:

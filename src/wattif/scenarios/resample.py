@@ -33,11 +33,11 @@ def resample(dataset: xr.Dataset, step_hours: float) -> xr.Dataset:
     steps = round(hours / step_hours)
     offsets = pd.to_timedelta(np.arange(steps) * step_hours, unit="h").round("s").to_numpy()
     return make_scenarios(
-        {str(name): _means(values.to_numpy(), steps) for name, values in dataset.data_vars.items()},
+        {str(name): _means(values.data, steps) for name, values in dataset.data_vars.items()},
         step_hours=step_hours,
-        probability=dataset["probability"].to_numpy(),
-        names=dataset["scenario"].to_numpy().tolist(),
-        time=dataset["time"].to_numpy()[:, :1] + offsets,
+        probability=dataset["probability"].data,
+        names=dataset["scenario"].values.tolist(),
+        time=dataset["time"].data[:, :1] + offsets,
         repeats=dataset.attrs["repeats"] * (hours / (steps * step_hours)),
     )
 

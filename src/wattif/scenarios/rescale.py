@@ -3,11 +3,12 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import brentq
 
 
 def factor_for(mean_at: Callable[[float], float], target: float) -> float | None:
     """The smallest factor at which the mean reaches `target`, or None if none up to 20 does."""
+    from scipy.optimize import brentq
+
     low = 0.0
     if mean_at(low) >= target:
         return low

@@ -12,17 +12,19 @@ import pandas as pd
 from wattif.errors import InputError
 from wattif.series.inputs import Notes
 from wattif.series.providers.catalogue import TABLE, Provider
-from wattif.series.time.clock import when
+from wattif.series.time.clock import format_time
 from wattif.series.units import Unit
 
 # Columns that number or flag the rows, and so are never what a series without `column` means.
-_BOOKKEEPING = re.compile(
+_ROW_COUNTER = re.compile(
     r"index|id|no\.?|nr\.?|hours?|step|row|__index_level_0__|unnamed.*|qn_?\d*|\w+_id", re.I
 )
 
 
 @dataclass
 class Column:
+    """One column of numbers in the file's own unit, with its gaps still open."""
+
     name: str
     rows: pd.DataFrame
     """`value`, `seconds`, `lag` and the file's `row`, by start in seconds since 1970 UTC."""
@@ -33,6 +35,8 @@ class Column:
 
 @dataclass
 class Table:
+    """All that was read from one file. `site` has its coordinates and the like, where it states them."""
+
     columns: dict[str, Column] = field(default_factory=dict)
     provider: Provider = TABLE
     site: dict[str, float] = field(default_factory=dict)
@@ -47,7 +51,7 @@ class Table:
         names = list(self.columns)
         listed = ", ".join(f"`{name}`" for name in names[:30]) + (", ..." if len(names) > 30 else "")
         if wanted is None:
-            found = [name for name in names if not self._is_bookkeeping(name)] or names
+            found = [name for name in names if not self._is_row_counter(name)] or names
             found = [name for name in found if self.columns[name].quantity == "output"] or found
             if len(found) > 1:
                 raise InputError(f"has several columns of numbers. Set `column` to one of: {listed}.")
@@ -80,19 +84,19 @@ class Table:
             )
         return self.columns[found[0]]
 
-    def _is_bookkeeping(self, name: str) -> bool:
+    def _is_row_counter(self, name: str) -> bool:
         counts = (np.diff(self.columns[name].rows["value"]) == 1).all()
-        return bool(_BOOKKEEPING.fullmatch(name) or counts)
+        return bool(_ROW_COUNTER.fullmatch(name) or counts)
 
 
 def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def joined(pieces: list[Column], duplicates: str | None) -> Column:
+def joined(parts: list[Column], duplicates: str | None) -> Column:
     """One column in time order, with one row for each time."""
-    rows = pd.concat([piece.rows for piece in pieces]).sort_index(kind="stable")
-    notes = list(dict.fromkeys(note for piece in pieces for note in piece.notes))
+    rows = pd.concat([part.rows for part in parts]).sort_index(kind="stable")
+    notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     if rows.index.has_duplicates:
         twice = rows[rows.index.duplicated(keep=False)].dropna(subset="value")
         spread = twice["value"].groupby(level=0).agg(["min", "max", "size"])
@@ -100,16 +104,16 @@ def joined(pieces: list[Column], duplicates: str | None) -> Column:
         if len(clashes) and not duplicates:
             clash = twice.loc[[clashes[0]]]
             raise InputError(
-                f"rows {' and '.join(map(str, clash['row'][:3]))} give `{pieces[0].name}` different values "
-                f"for {when(clashes[0])} UTC ({len(clashes)} such times in all). If the clock is the cause, "
-                "set `timezone`; else set `duplicates` to first, last or mean."
+                f"rows {' and '.join(map(str, clash['row'][:3]))} give `{parts[0].name}` different values "
+                f"for {format_time(clashes[0])} UTC ({len(clashes)} such times in all). "
+                "If the clock is the cause, set `timezone`; else set `duplicates` to first, last or mean."
             )
         if len(clashes):
             notes.append(
                 ("repair", f"Kept the {duplicates} value for {len(clashes)} time(s) given more than once.")
             )
-        elif (same := int((spread["size"] > 1).sum())) and len(pieces) == 1:
+        elif (same := int((spread["size"] > 1).sum())) and len(parts) == 1:
             notes.append(("repair", f"Left out repeats of {same} row(s)."))
         how = {"value": duplicates or "first", "seconds": "min", "lag": "first", "row": "first"}
         rows = rows.groupby(level=0).agg(how)
-    return replace(pieces[0], rows=rows, notes=notes)
+    return replace(parts[0], rows=rows, notes=notes)

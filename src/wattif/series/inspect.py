@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from tabulate import tabulate
 
 from wattif.series.clean import checks
 from wattif.series.clean.weather import quantities
@@ -12,7 +13,7 @@ from wattif.series.columns import Table
 from wattif.series.inputs import Notes
 from wattif.series.reader import read_table
 from wattif.series.services.locate import locate
-from wattif.series.time.clock import when
+from wattif.series.time.clock import format_time
 from wattif.series.time.stamps import DAY, HOUR
 from wattif.study.series import File
 
@@ -24,7 +25,7 @@ def inspect_file(path: str | Path, *, csv: bool = False, timezone: str | None = 
     table = read_table(locate(str(path)), File(file=str(path), timezone=timezone))
     notes = list(dict.fromkeys(table.notes + [note for c in table.columns.values() for note in c.notes]))
     if not csv:
-        return _summary(str(path), table, notes + _doubts(table))
+        return _summary(str(path), table, notes + _warnings(table))
     for kind, text in notes:
         if kind != "source":
             log.warning("%s: %s", path, text)
@@ -39,16 +40,16 @@ def _as_heading(name: str) -> str:
     return f"'{name}" if name.startswith(("=", "+", "-", "@")) else "time (value)" if name == "time" else name
 
 
-def _doubts(table: Table) -> Notes:
+def _warnings(table: Table) -> Notes:
     place = table.site.get("latitude"), table.site.get("longitude")
-    doubts = []
+    warnings = []
     for quantity, column in quantities(table).items():
         rows = column.rows.set_axis(column.rows.index + column.rows["lag"].astype(int))
-        doubts += checks.weather_doubts(quantity, rows, *place)
+        warnings += checks.weather_warnings(quantity, rows, *place)
     for name, column in table.columns.items():
         if column.unit and column.unit.kind == "energy":
-            doubts += [f"`{name}`: {text}" for text in checks.meter_doubts(column.rows["value"])]
-    return [("warning", text) for text in doubts]
+            warnings += [f"`{name}`: {text}" for text in checks.meter_warnings(column.rows["value"])]
+    return [("warning", text) for text in warnings]
 
 
 def _length(seconds: int) -> str:
@@ -70,12 +71,12 @@ def _summary(name: str, table: Table, notes: Notes) -> str:
         "Clock": str(table.zone),
         "Rows": f"{len(rows):,} of "
         + " and ".join(_length(int(seconds)) for seconds in shares.index[shares > 0.01][:3]),
-        "Time": f"{when(rows.index[0])} to {when(ends[-1])} UTC",
+        "Time": f"{format_time(rows.index[0])} to {format_time(ends[-1])} UTC",
     }
     if (gaps > 60).any():
         facts["Gaps"] = (
             f"{(gaps > 60).sum():,}; the longest is {_length(int(gaps.max()))} from "
-            f"{when(ends[gaps.argmax()])} UTC"
+            f"{format_time(ends[gaps.argmax()])} UTC"
         )
     if "latitude" in table.site and "longitude" in table.site:
         facts["Place"] = f"latitude {table.site['latitude']:g}, longitude {table.site['longitude']:g}"
@@ -94,14 +95,9 @@ def _summary(name: str, table: Table, notes: Notes) -> str:
         listing.append(
             [*texts, *counts, f"{values.mean():.4f}", f"{values.min():.6g}", f"{values.max():.6g}"]
         )
-    widths = [max(map(len, cells)) for cells in zip(*listing, strict=True)]
-    lines = [f"{key:<7} {value}" for key, value in facts.items()] + [""]
-    for cells in listing:
-        lines.append(
-            "  ".join(
-                c.ljust(w) if 0 < i < 4 else c.rjust(w)
-                for i, (c, w) in enumerate(zip(cells, widths, strict=True))
-            )
-        )
+    columns = tabulate(
+        listing, "firstrow", "plain", disable_numparse=True, colalign=["right", *["left"] * 3, *["right"] * 5]
+    )
+    lines = [f"{key:<7} {value}" for key, value in facts.items()] + ["", columns]
     lines += [""] * bool(notes) + [f"{'note' if kind == 'source' else kind}: {text}" for kind, text in notes]
     return "\n".join(lines) + "\n"

@@ -7,10 +7,10 @@ import pandas as pd
 from wattif.errors import InputError
 from wattif.series.clean import checks
 from wattif.series.clean.calendar import Calendar, choose_calendar, place
-from wattif.series.clean.weather import IRRADIANCE, completed
+from wattif.series.clean.weather import IRRADIANCE, with_all_irradiance
 from wattif.series.inputs import Inputs, Note, Notes, Weather
-from wattif.series.parse.table import blaming
-from wattif.series.sources import Reading, Shelf, read_source, uses
+from wattif.series.parse.table import located_at
+from wattif.series.sources import Reading, read_source, uses
 from wattif.series.time.clock import as_index
 from wattif.series.time.zones import parse_zone
 from wattif.study.schema import Study
@@ -21,16 +21,15 @@ from wattif.study.technologies import Demand, Storage
 def load_inputs(study: Study) -> Inputs:
     """Read what the study's assets need. Modelled series are left to a later stage."""
     needed, used = study.series_needed(), uses(study)
-    with blaming("time.timezone"):
+    with located_at("time.timezone"):
         local = parse_zone(study.time.timezone)
     if study.time.year is not None and not 1800 <= study.time.year <= 2200:
         raise InputError(f"time.year: {study.time.year} is out of range. Give a year from 1800 to 2200.")
-    shelf = Shelf(study.time.timezone if "timezone" in study.time.model_fields_set else None)
     readings = {}
     for name, source in needed.items():
         if isinstance(source, File | DwdTry | Tmy3 | Service):
-            with blaming(f"series.{name}"):
-                readings[name] = read_source(name, source, used[name], study, shelf)
+            with located_at(f"series.{name}"):
+                readings[name] = read_source(name, source, used[name], study)
     _refuse_unknown_clocks(readings)
     step = gcd(round(study.time.step * 3600), 3600)
     if step % 60:
@@ -41,12 +40,11 @@ def load_inputs(study: Study) -> Inputs:
         [reading.extent for reading in readings.values()], study.time.year, local, step
     )
     index = pd.DatetimeIndex(as_index(calendar.times).tz_localize("UTC").as_unit("ns"), freq="infer")
-    inputs = Inputs(
-        index, notes=[Note(name, "warning", text) for name, text in calendar.notes], files=shelf.files
-    )
+    files = list(dict.fromkeys(path for reading in readings.values() for path in reading.files))
+    inputs = Inputs(index, notes=[Note(name, "warning", text) for name, text in calendar.notes], files=files)
     for name, source in needed.items():
         notes: Notes = readings[name].notes if name in readings else []
-        with blaming(f"series.{name}"):
+        with located_at(f"series.{name}"):
             if name in readings:
                 _add(name, readings[name], used[name], study, calendar, inputs)
             elif isinstance(source, CombinedWeather):
@@ -73,7 +71,7 @@ def _add(
     values = {}
     for quantity, rows in reading.columns.items():
         try:
-            with blaming(f"{reading.label}: {quantity}" if reading.extent.weather else reading.label):
+            with located_at(f"{reading.label}: {quantity}" if reading.extent.weather else reading.label):
                 values[quantity] = place(rows, reading.extent, calendar, reading.notes)
         except InputError:
             if quantity in reading.required:
@@ -93,7 +91,7 @@ def _add(
         inputs.weather[name] = _weather(frame, *place_of, calendar, inputs.index, reading.notes)
     else:
         inputs.series[name] = pd.Series(values["value"], inputs.index, name=name)
-        reading.notes += [("warning", text) for text in _doubts(inputs.series[name], used, study, calendar)]
+        reading.notes += [("warning", text) for text in _warnings(inputs.series[name], used, study, calendar)]
 
 
 def _weather(
@@ -105,11 +103,11 @@ def _weather(
     index: pd.DatetimeIndex,
     notes: Notes,
 ) -> Weather:
-    frame = completed(frame, calendar.step, latitude, longitude, notes)
+    frame = with_all_irradiance(frame, calendar.step, latitude, longitude, notes)
     for quantity in frame:
         rows = pd.DataFrame({"value": frame[quantity], "seconds": calendar.step})
         notes += [
-            ("warning", text) for text in checks.weather_doubts(str(quantity), rows, latitude, longitude)
+            ("warning", text) for text in checks.weather_warnings(str(quantity), rows, latitude, longitude)
         ]
     return Weather(frame.set_axis(index), latitude, longitude, altitude or 0.0)
 
@@ -132,7 +130,7 @@ def _combined(source: CombinedWeather, calendar: Calendar, inputs: Inputs, notes
     )
 
 
-def _doubts(values: pd.Series, used: set[str], study: Study, calendar: Calendar) -> list[str]:
+def _warnings(values: pd.Series, used: set[str], study: Study, calendar: Calendar) -> list[str]:
     if "load" in used:
         sizes = [
             getattr(asset.spec, key, None)
@@ -141,15 +139,15 @@ def _doubts(values: pd.Series, used: set[str], study: Study, calendar: Calendar)
             and getattr(asset.spec, "size_unit", "power") == "power"
             for key in ("size", "max_size", "import_limit")
         ]
-        return checks.load_doubts(
+        return checks.load_warnings(
             values, study.watts, max((s for s in sizes if isinstance(s, float)), default=None)
         )
     if "import_price" in used:
-        return checks.price_doubts(values, study.watts, study.currency)
+        return checks.price_warnings(values, study.watts, study.currency)
     if "availability" in used:
-        return checks.share_doubts(values)
+        return checks.share_warnings(values)
     if "wind_speed" in used:
-        return checks.weather_doubts(
+        return checks.weather_warnings(
             "wind_speed", pd.DataFrame({"value": values, "seconds": calendar.step}), None, None
         )
     return []

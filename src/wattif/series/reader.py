@@ -16,7 +16,7 @@ from wattif.series.parse.layout import Block, find_layout
 from wattif.series.parse.numbers import Numbers, read_numbers
 from wattif.series.parse.reshape import by_label, dates_filled_down, one_row_per_time
 from wattif.series.parse.spelling import distinct
-from wattif.series.parse.table import blaming
+from wattif.series.parse.table import located_at
 from wattif.series.providers.catalogue import Provider
 from wattif.series.providers.recognise import UNIT_LABEL, head_text, quantity_of, read_site, recognise
 from wattif.series.time.stamps import Stamps, bare_stamps, read_stamps
@@ -24,13 +24,13 @@ from wattif.series.time.timing import time_rows
 from wattif.series.units import Unit, parse_unit, unit_in
 from wattif.study.series import File
 
-USUAL_FILLERS = (-999, -999.9, -9999, -99999)
+MISSING_CODES = (-999, -999.9, -9999, -99999)
 
 
 def read_table(path: Path, options: File | None = None, local: str | None = None) -> Table:
     """`local` is the zone of a file that names none. Values stay in the file's units, and gaps stay open."""
     options = options or File(file=str(path))
-    with blaming(path):
+    with located_at(path):
         grid = read_grid(path, options.encoding, options.sheet)
         layout = find_layout(grid)
         head = head_text(layout.head, grid.facts)
@@ -44,14 +44,14 @@ def read_table(path: Path, options: File | None = None, local: str | None = None
         if layout.left_out:
             rows = ", ".join(map(str, layout.left_out[:5])) + (", ..." if len(layout.left_out) > 5 else "")
             table.notes.append(("repair", f"Left out totals or other rows without a time: row {rows}."))
-        pieces: dict[str, list[Column]] = {}
+        parts: dict[str, list[Column]] = {}
         for whole in layout.blocks:
             for block, stamps in _stamped(whole, provider, options):
                 for column in _columns(block, stamps, table, grid, head, options, local):
-                    pieces.setdefault(column.name, []).append(column)
-        if not pieces:
+                    parts.setdefault(column.name, []).append(column)
+        if not parts:
             raise InputError("has times but no column of numbers. Check that the export holds values.")
-        table.columns = {name: joined(found, options.duplicates) for name, found in pieces.items()}
+        table.columns = {name: joined(found, options.duplicates) for name, found in parts.items()}
     table.notes = list(dict.fromkeys(table.notes))
     return table
 
@@ -90,7 +90,7 @@ def _columns(
     columns = []
     for name, found in numbers.items():
         quantity, usual_unit = quantity_of(name, provider, table.site.get("height", 10))
-        values, notes = _without_fillers(block, name, found, provider)
+        values, notes = _without_missing_codes(block, name, found, provider)
         preceding = bool(provider.preceding and re.fullmatch(provider.preceding, name.lower()))
         rows = pd.DataFrame(
             {
@@ -119,18 +119,20 @@ def _columns(
     return columns
 
 
-def _without_fillers(block: Block, name: str, found: Numbers, provider: Provider) -> tuple[np.ndarray, Notes]:
+def _without_missing_codes(
+    block: Block, name: str, found: Numbers, provider: Provider
+) -> tuple[np.ndarray, Notes]:
     values = found.values
     notes: Notes = []
-    for pattern, filler in provider.missing.items():
+    for pattern, code in provider.missing.items():
         if re.fullmatch(pattern, name.lower()):
-            values = np.where(values == filler, np.nan, values)
-    fillers = np.isin(values, USUAL_FILLERS)
-    if fillers.any() and not (values[~fillers] < -500).any():  # a net load may really pass through -999
+            values = np.where(values == code, np.nan, values)
+    is_code = np.isin(values, MISSING_CODES)
+    if is_code.any() and not (values[~is_code] < -500).any():  # a net load may really pass through -999
         notes.append(
-            ("repair", f"`{name}`: read {fillers.sum()} value(s) of {values[fillers][0]:g} as missing.")
+            ("repair", f"`{name}`: read {is_code.sum()} value(s) of {values[is_code][0]:g} as missing.")
         )
-        values = np.where(fillers, np.nan, values)
+        values = np.where(is_code, np.nan, values)
     if found.unreadable.any():
         at = int(found.unreadable.argmax())
         text = f"`{name}`: read {found.unreadable.sum()} cell(s) that are not numbers as missing"

@@ -1,18 +1,20 @@
 """One entry of `series`, read and converted but not yet on the study's calendar."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wattif.errors import InputError
 from wattif.series.clean.calendar import Extent
-from wattif.series.clean.weather import IRRADIANCE, quantities, retimed
+from wattif.series.clean.weather import IRRADIANCE, quantities, without_lag
 from wattif.series.columns import Column, Table, joined
 from wattif.series.inputs import Notes
-from wattif.series.parse.table import blaming
+from wattif.series.parse.table import located_at
 from wattif.series.reader import read_table
 from wattif.series.services.catalogue import pinned, yearly
 from wattif.series.services.locate import files_of
@@ -40,7 +42,10 @@ _READING_KEYS = ("timezone", "stamps", "date_order", "decimal", "encoding", "she
 
 @dataclass
 class Reading:
+    """A series as its files give it, in standard units."""
+
     label: str
+    files: list[Path]
     columns: dict[str, pd.DataFrame]
     """Rows by weather quantity, or under `value`."""
     required: list[str]
@@ -50,20 +55,17 @@ class Reading:
     notes: Notes
 
 
-@dataclass
-class Shelf:
-    """Reads each file once, however many series take a column from it."""
+def _table(path: Path, options: File, study: Study) -> Table:
+    """A file is read once, however many series and cases use it, unless it changes."""
+    local = study.time.timezone if "timezone" in study.time.model_fields_set else None
+    status = path.stat()
+    version = (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _cached_table(path, version, tuple((key, getattr(options, key)) for key in _READING_KEYS), local)
 
-    local: str | None
-    files: list[Path] = field(default_factory=list)
-    tables: dict[tuple[object, ...], Table] = field(default_factory=dict)
 
-    def table(self, path: Path, options: File) -> Table:
-        key = (path, *(getattr(options, name) for name in _READING_KEYS))
-        if key not in self.tables:
-            self.tables[key] = read_table(path, options, self.local)
-            self.files += [] if path in self.files else [path]
-        return self.tables[key]
+@lru_cache(maxsize=64)
+def _cached_table(path: Path, version: object, keys: tuple[tuple[str, Any], ...], local: str | None) -> Table:
+    return read_table(path, File(file=str(path), **dict(keys)), local)
 
 
 def uses(study: Study) -> dict[str, set[str]]:
@@ -81,9 +83,8 @@ def uses(study: Study) -> dict[str, set[str]]:
     return used
 
 
-def read_source(
-    name: str, source: File | DwdTry | Tmy3 | Service, used: set[str], study: Study, shelf: Shelf
-) -> Reading:
+def read_source(name: str, source: File | DwdTry | Tmy3 | Service, used: set[str], study: Study) -> Reading:
+    """`used` is the entry of `uses` for this series, and decides whether it is weather or one column."""
     paths = files_of(source)
     label = paths[0].name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
     if isinstance(source, File):
@@ -94,7 +95,7 @@ def read_source(
     pin = pinned(options.names[0].removeprefix("data:")) if options.names[0].startswith("data:") else None
     if pin and not options.timezone:
         options = options.model_copy(update={"timezone": "UTC"})  # their solar peak fits UTC
-    tables = [shelf.table(path, options) for path in paths]
+    tables = [_table(path, options, study) for path in paths]
     first = tables[0]
     site = first.site | {
         key: v for key in ("latitude", "longitude") if (v := getattr(options, key)) is not None
@@ -105,18 +106,18 @@ def read_source(
     )
     weather = "weather" in used or (any(found) and not isinstance(source, EnergyCharts))
     if weather:
-        with blaming(label):
+        with located_at(label):
             columns = _weather(found, options, used, site, notes)
         what = ", ".join(columns)
     else:
-        pieces = []
+        parts = []
         for path, table in zip(paths, tables, strict=True):
-            with blaming(path):
-                pieces.append(_converted(table, options, used, study, notes))
-        with blaming(label):
-            columns = {"value": joined(pieces, options.duplicates)}
-        unit = pieces[0].unit
-        what = f"`{pieces[0].name}` " + (
+            with located_at(path):
+                parts.append(_converted(table, options, used, study, notes))
+        with located_at(label):
+            columns = {"value": joined(parts, options.duplicates)}
+        unit = parts[0].unit
+        what = f"`{parts[0].name}` " + (
             f"in {unit.text}" if unit else "with no unit, taken to be the study's"
         )
     kind = "" if first.provider.name == "table" else f" ({first.provider.name})"
@@ -136,7 +137,9 @@ def read_source(
     if isinstance(source, Service):  # a download has a day to spare at each end
         extent.whole_years = [year for year in extent.whole_years if year in source.years]
     rows = {quantity: column.rows for quantity, column in columns.items()}
-    return Reading(label, rows, required, extent, site, all(table.zone_is_known for table in tables), notes)
+    return Reading(
+        label, paths, rows, required, extent, site, all(table.zone_is_known for table in tables), notes
+    )
 
 
 def _weather(
@@ -170,9 +173,9 @@ def _weather(
             )
         )
     columns = {
-        name: joined([piece[name] for piece in found if name in piece], options.duplicates) for name in names
+        name: joined([part[name] for part in found if name in part], options.duplicates) for name in names
     }
-    return {name: retimed(column) if name in IRRADIANCE else column for name, column in columns.items()}
+    return {name: without_lag(column) if name in IRRADIANCE else column for name, column in columns.items()}
 
 
 def _converted(table: Table, options: File, used: set[str], study: Study, notes: Notes) -> Column:
@@ -214,4 +217,4 @@ def _converted(table: Table, options: File, used: set[str], study: Study, notes:
             ("source", f"Divided by the {table.site['capacity_kw']:g} kW that the file was made for.")
         )
     column = replace(column, rows=column.rows.assign(value=values * options.scale), unit=unit)
-    return retimed(column) if used & set(IRRADIANCE) else column
+    return without_lag(column) if used & set(IRRADIANCE) else column

@@ -11,7 +11,7 @@ import pandas as pd
 from wattif.errors import InputError
 from wattif.series.clean.resample import filled, gap_lengths, step_means
 from wattif.series.inputs import Notes
-from wattif.series.time.clock import as_index, from_wall, to_wall, when
+from wattif.series.time.clock import as_index, format_time, from_wall, to_wall
 from wattif.series.time.dates import calendar_days
 from wattif.series.time.stamps import DAY, HOUR, PLAIN_YEAR
 
@@ -19,11 +19,12 @@ MAX_YEARS = 100
 
 
 def new_year(year: int, zone: tzinfo) -> int:
+    """The start of the year on that clock, in seconds since 1970 UTC."""
     return int(datetime(year, 1, 1, tzinfo=zone).timestamp())
 
 
 def year_of(seconds: float) -> int:
-    return int(when(seconds)[:4])
+    return int(format_time(seconds)[:4])
 
 
 @dataclass
@@ -57,6 +58,8 @@ class Extent:
 
 @dataclass
 class Calendar:
+    """The even steps that all series share. Times are in seconds since 1970 UTC."""
+
     start: int
     end: int
     step: int
@@ -74,6 +77,7 @@ class Calendar:
 
 
 def choose_calendar(extents: list[Extent], year: int | None, local: tzinfo, step: int) -> Calendar:
+    """The days that series under a year share, or else whole years: `year`, or those that the data has."""
     dated = [extent for extent in extents if not extent.typical]
     if short := [extent for extent in dated if extent.under_a_year]:
         calendar = _part_of_a_year(short, year, step)
@@ -118,14 +122,17 @@ def _part_of_a_year(short: list[Extent], year: int | None, step: int) -> Calenda
     spare = (end - start) % unit
     length = end - start - spare + (DAY if spare == DAY - HOUR else 0)  # a day of 23 hours is a day
     if length <= 0:
-        spans = "; ".join(f"`{e.name}` runs from {when(e.start)} to {when(e.end)} UTC" for e in short)
+        spans = "; ".join(
+            f"`{e.name}` runs from {format_time(e.start)} to {format_time(e.end)} UTC" for e in short
+        )
         within = f" within {year} (`time.year`)" if year else ""
         raise InputError(
             f"series: share no time{within}: {spans}. Give a whole year of each, or the same days."
         )
     text = (
-        f"Covers less than a year, so the study uses only the {length / DAY:.3g} days from {when(start)} "
-        "UTC and scales them to a year. Seasons are missing from the result; give a whole year if you can."
+        f"Covers less than a year, so the study uses only the {length / DAY:.3g} days from "
+        f"{format_time(start)} UTC and scales them to a year. Seasons are missing from the result; "
+        "give a whole year if you can."
     )
     return Calendar(start, start + length, step, zone, [(extent.name, text) for extent in short])
 
@@ -142,7 +149,8 @@ def place(rows: pd.DataFrame, extent: Extent, calendar: Calendar, notes: Notes) 
     edges = np.arange(first, last + fine, fine)
     if len(edges) > 20_000_000:
         raise InputError(
-            f"runs from {when(first)} to {when(edges[-1])}, too long for its step. Check those dates."
+            f"runs from {format_time(first)} to {format_time(edges[-1])}, too long for its step. "
+            "Check those dates."
         )
     known = _with_leap_days(step_means(rows, edges), edges[:-1], fine, extent.zone, notes)
     source = _source_times(np.arange(calendar.start, calendar.end, fine), extent, calendar, notes)
@@ -160,12 +168,13 @@ def place(rows: pd.DataFrame, extent: Extent, calendar: Calendar, notes: Notes) 
             else gap_lengths(values)[bad] * fine / HOUR
         )
         raise InputError(
-            f"has no values for {hours:g} hours at {when(source[bad])} UTC, and gaps of over "
+            f"has no values for {hours:g} hours at {format_time(source[bad])} UTC, and gaps of over "
             f"{extent.max_gap:g} hours are not filled. Complete the data, or raise `max_gap` on the series."
         )
     if len(gaps := np.unique(at[np.isnan(known[at])])):
         count, hours = 1 + int((np.diff(gaps) > 1).sum()), len(gaps) * fine / HOUR
-        text = f"Filled {count} gap(s) of {hours:g} hours in all; the first is at {when(edges[gaps[0]])} UTC."
+        since = format_time(edges[gaps[0]])
+        text = f"Filled {count} gap(s) of {hours:g} hours in all; the first is at {since} UTC."
         notes.append(("warning" if len(gaps) > 0.05 * len(values) else "repair", text))
     return values.reshape(-1, calendar.step // fine).mean(axis=1)
 
@@ -175,8 +184,8 @@ def _unused_ends(extent: Extent, first_used: int, last_used: int) -> Notes:
     return [
         (
             "warning",
-            f"Left out the {(end - start) / DAY:,.0f} days from {when(start)} to {when(end)} UTC, because a "
-            "study uses only the whole calendar years that its series share.",
+            f"Left out the {(end - start) / DAY:,.0f} days from {format_time(start)} to "
+            f"{format_time(end)} UTC, because a study uses only the whole years that its series share.",
         )
         for start, end in ((extent.start, first_used), (last_used, extent.end))
         if end - start > 7 * DAY

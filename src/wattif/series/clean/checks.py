@@ -6,7 +6,7 @@ import pandas as pd
 from wattif.series.time.stamps import DAY, HOUR
 
 
-def weather_doubts(
+def weather_warnings(
     quantity: str, rows: pd.DataFrame, latitude: float | None, longitude: float | None
 ) -> list[str]:
     """`rows` has a `value` in standard units, and `seconds`, by start time."""
@@ -39,11 +39,11 @@ def weather_doubts(
             and rows["seconds"].max() <= HOUR
             and values.sum() > 0
         ):
-            return _sun_doubts(rows, latitude, longitude, level=quantity == "ghi")
+            return _sun_warnings(rows, latitude, longitude, level=quantity == "ghi")
     return []
 
 
-def _sun_doubts(rows: pd.DataFrame, latitude: float, longitude: float, level: bool) -> list[str]:
+def _sun_warnings(rows: pd.DataFrame, latitude: float, longitude: float, level: bool) -> list[str]:
     from wattif.series.time.sun import hour_angle, sun_height
 
     starts, seconds, values = (
@@ -66,14 +66,15 @@ def _sun_doubts(rows: pd.DataFrame, latitude: float, longitude: float, level: bo
     return []
 
 
-def meter_doubts(values: pd.Series) -> list[str]:
+def meter_warnings(values: pd.Series) -> list[str]:
+    """Warn of a meter's cumulative readings, given in place of the use in each interval."""
     steps = np.diff(values.dropna())
     if len(steps) > 48 and (steps >= 0).all() and (steps > 0).mean() > 0.3:
         return ["The values never fall, like a meter's running total. If so, give the use in each interval."]
     return []
 
 
-def load_doubts(values: pd.Series, watts: float, largest_supply: float | None) -> list[str]:
+def load_warnings(values: pd.Series, watts: float, largest_supply: float | None) -> list[str]:
     """`largest_supply` is the greatest size or limit that the study states, as a sense of scale."""
     mean, remedy = values.abs().mean(), "Is its unit right? Set `unit`, such as kW or MW."
     if mean * watts > 1e12 or 0 < mean * watts < 5:
@@ -83,10 +84,10 @@ def load_doubts(values: pd.Series, watts: float, largest_supply: float | None) -
             f"The load averages {mean / largest_supply:,.0f} times the largest size or limit in "
             f"the study. {remedy}"
         ]
-    return meter_doubts(values)
+    return meter_warnings(values)
 
 
-def price_doubts(values: pd.Series, watts: float, currency: str) -> list[str]:
+def price_warnings(values: pd.Series, watts: float, currency: str) -> list[str]:
     per_mwh = values.abs().mean() * 1e6 / watts
     if 0 < per_mwh < 1 or (per_mwh > 3000 and currency in ("EUR", "USD", "GBP", "CHF")):
         shown = f"{per_mwh:.2g}" if per_mwh < 1 else f"{per_mwh:,.0f}"
@@ -94,7 +95,7 @@ def price_doubts(values: pd.Series, watts: float, currency: str) -> list[str]:
     return []
 
 
-def share_doubts(values: pd.Series) -> list[str]:
+def share_warnings(values: pd.Series) -> list[str]:
     if values.mean() > 1 or values.max() > 5:
         return [
             f"An availability is a share of size, but this reaches {values.max():g}. Set `unit: "

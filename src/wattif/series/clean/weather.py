@@ -65,7 +65,7 @@ def _reference_year_lag(flags: pd.DataFrame, longitude: float) -> np.ndarray:
     return np.where(computed, HOUR / 2, HOUR - solar_lead(starts, longitude))
 
 
-def retimed(column: Column) -> Column:
+def without_lag(column: Column) -> Column:
     """Irradiance as means over its rows' intervals, where the file's values apply earlier or later.
 
     A monotone curve through the running sum keeps the energy, and spills least into the night.
@@ -89,7 +89,7 @@ def retimed(column: Column) -> Column:
     return replace(column, rows=rows.assign(value=values, lag=0.0), notes=[*column.notes, ("repair", note)])
 
 
-def completed(
+def with_all_irradiance(
     frame: pd.DataFrame, step: int, latitude: float | None, longitude: float | None, notes: Notes
 ) -> pd.DataFrame:
     """All three of ghi, dni and dhi, from whichever `frame` has. Its index is in seconds since 1970."""

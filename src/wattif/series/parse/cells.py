@@ -34,6 +34,8 @@ _USUAL_SIGNS = "äöüåæøßéèàçñÄÖÜÅØ°²€£\xa0"
 
 @dataclass
 class Grid:
+    """The cells of a file as text, before anything is known of their meaning."""
+
     rows: Sequence[Sequence[str]]
     separator: str = ""
     facts: str = ""
@@ -52,6 +54,7 @@ def as_text(value: object) -> str:
 
 
 def check_cells(count: int) -> None:
+    """Refuse a table that is too large to read."""
     if count > MAX_CELLS:
         raise InputError(f"has over {MAX_CELLS:,} cells. Remove the columns or years that you do not need.")
 
@@ -95,6 +98,7 @@ def _unzipped(data: bytes) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None) -> str:
+    """By the byte order mark, else `encoding`, else as UTF-8, else as a western European code page."""
     marked = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     head = data[:400]
     if not marked and head.count(0) > len(head) / 3:

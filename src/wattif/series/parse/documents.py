@@ -12,6 +12,7 @@ from wattif.series.parse.cells import Grid, as_text
 
 
 def read_grid(path: Path, encoding: str | None = None, sheet: str | None = None) -> Grid:
+    """The cells of a file in any supported format, which is told from its content."""
     data = cells.read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return cells.read_workbook(data, sheet)

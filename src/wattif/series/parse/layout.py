@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
+from operator import itemgetter
 
 import numpy as np
 import pyarrow as pa
@@ -39,6 +40,8 @@ class Block:
 
 @dataclass
 class Layout:
+    """The rows of a file, sorted into data and all the rest."""
+
     blocks: list[Block]
     head: list[list[str]]
     """The rows above the data, header included."""
@@ -54,7 +57,8 @@ def find_layout(grid: Grid, *, timed: bool = True) -> Layout:
         raise InputError(
             f"has over {MAX_COLUMNS:,} columns. Put times in rows, and keep the columns you need."
         )
-    columns = [tidy([row[i] if i < len(row) else "" for row in grid.rows]) for i in range(width)]
+    padded = [row if len(row) == width else (*row, *[""] * (width - len(row))) for row in grid.rows]
+    columns = [tidy(list(map(itemgetter(i), padded))) for i in range(width)]
     filled = np.array([~matches(cells, "") for cells in columns])
     if not filled.any():
         raise InputError("is empty. Save or download it again.")

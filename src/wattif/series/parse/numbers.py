@@ -19,7 +19,7 @@ _WITH_MARK = {
     for mark, group in (".,", ",.")
 }
 _USUAL = {",": ".", " ": ".", "": ".", "|": ".", ";": ","}  # separator: decimal mark
-_DRESSED = (
+_WITH_SYMBOLS = (
     rf"(?P<before>[-(]?) ?[$€£]? ?(?P<number>{NUMBER})(?P<after>[-)]?) ?"
     r"(?:[$€£]|kr)?(?P<unit>[a-z%°€$][\w/²°]*)?"
 )
@@ -44,7 +44,7 @@ def read_numbers(
     """
     found = {}
     for name in names:
-        cells, unit = _undressed(block.columns[name])
+        cells, unit = _bare_numbers(block.columns[name])
         fits = {mark: matches(cells, pattern) for mark, pattern in _WITH_MARK.items()}
         readable = fits["."] | fits[","]
         unreadable = ~readable & ~matches(cells, MISSING)
@@ -76,16 +76,18 @@ def read_numbers(
     return numbers
 
 
-def _undressed(cells: pa.Array) -> tuple[pa.Array, str]:
+def _bare_numbers(cells: pa.Array) -> tuple[pa.Array, str]:
     """Numbers without a currency sign or a unit, and with a bookkeeper's (5) and 5- as -5."""
-    dressed = ~matches(cells, f"{NUMBER}|{MISSING}") & matches(cells, _DRESSED)
-    if not dressed.any():
+    with_symbols = ~matches(cells, f"{NUMBER}|{MISSING}")
+    if with_symbols.any():
+        with_symbols &= matches(cells, _WITH_SYMBOLS)
+    if not with_symbols.any():
         return cells, ""
-    found = parts(cells, _DRESSED)
-    units = set(distinct(found["unit"].filter(dressed))[0]) - {""}
+    found = parts(cells, _WITH_SYMBOLS)
+    units = set(distinct(found["unit"].filter(with_symbols))[0]) - {""}
     unit = next(iter(units), "")
     if len(units) > 1 or (unit and not parse_unit(unit)):
         return cells, ""
     signs = pc.binary_join_element_wise(found["before"], found["after"], "")
     sign = pa.array(np.where(matches(signs, r"-|\(\)"), "-", ""))
-    return pc.if_else(dressed, pc.binary_join_element_wise(sign, found["number"], ""), cells), unit
+    return pc.if_else(with_symbols, pc.binary_join_element_wise(sign, found["number"], ""), cells), unit

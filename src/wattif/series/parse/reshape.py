@@ -30,12 +30,14 @@ def dates_filled_down(block: Block) -> Block:
 def one_row_per_time(block: Block) -> Block:
     """Meter exports often have a row for each day and a column for each time of day."""
     times = {name: found[1] for name in block.columns if (found := _TIME_OF_DAY.fullmatch(name))}
+    if len(times) < 24:
+        return block
     others = {name: cells for name, cells in block.columns.items() if name not in times}
     daily = any(
         matches(cells, STAMP).all() and not matches(cells, r".*\d:\d\d.*[1-9].*|.*[1-9]:\d\d.*").any()
         for cells in others.values()
     )
-    if len(times) < 24 or not daily:
+    if not daily:
         return block
     kept = {name: cells for name, cells in others.items() if not TOTAL.match(name)}
     days = len(block.rows)

@@ -36,6 +36,8 @@ TIME = CLOCK + _UNTIL
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
     """Which cells are, in whole and in any letter case, what the pattern describes."""
+    if not pattern:
+        return np.asarray(pc.equal(cells, ""), dtype=bool)
     return np.asarray(pc.match_substring_regex(cells, f"(?i)^(?:{pattern})$"), dtype=bool)
 
 
@@ -54,11 +56,18 @@ def distinct(cells: pa.Array) -> tuple[list[str], np.ndarray]:
 def tidy(cells: Sequence[str]) -> pa.Array:
     """Cells without the padding, typographic signs and text guards that spreadsheets add."""
     array = pa.array(cells, pa.string())
-    if pc.any(pc.match_substring_regex(array, r"[^ -~]|  |^ ?['=]")).as_py() is not True:
-        return pc.utf8_trim_whitespace(array)
+    untidy = pc.match_substring_regex(array, r"[^ -~]|  |^ ?['=]")
+    if pc.any(untidy).as_py():
+        array = pc.replace_with_mask(array, untidy, _plain(array.filter(untidy)))
+    return pc.utf8_trim_whitespace(array)
+
+
+def _plain(array: pa.Array) -> pa.Array:
     wide = pc.any(pc.match_substring_regex(array, r"[\x{ff01}-\x{ff5e}]")).as_py()
     if wide or pc.any(pc.match_substring_regex(array, r"\pM")).as_py():  # full-width signs, loose accents
-        array = pa.array([unicodedata.normalize("NFKC" if wide else "NFC", cell) for cell in cells])
+        array = pa.array(
+            [unicodedata.normalize("NFKC" if wide else "NFC", cell) for cell in array.to_pylist()]
+        )
     for pattern, plain in (
         (r"[\x{200b}-\x{200f}\x{feff}]", ""),
         (r"[\pZ\s]{2,}|[^\PZ ]|[\t\r\n]", " "),
@@ -67,4 +76,4 @@ def tidy(cells: Sequence[str]) -> pa.Array:
         (r"""^ ?(?:="(.*)"|'(.*)'|'(.*)) ?$""", r"\1\2\3"),
     ):
         array = pc.replace_substring_regex(array, pattern, plain)
-    return pc.utf8_trim_whitespace(array)
+    return array

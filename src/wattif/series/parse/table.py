@@ -17,7 +17,7 @@ log = logging.getLogger("wattif")
 
 
 @contextmanager
-def blaming(where: object) -> Iterator[None]:
+def located_at(where: object) -> Iterator[None]:
     """Put the name of a file or key before any complaint from inside the block."""
     try:
         yield
@@ -27,7 +27,7 @@ def blaming(where: object) -> Iterator[None]:
 
 def read_columns(path: str | Path, decimal: str | None = None, encoding: str | None = None) -> pd.DataFrame:
     """Any table, however it was saved. Columns of numbers are numeric, and the others text."""
-    with blaming(path):
+    with located_at(path):
         grid = read_grid(Path(path), encoding)
         layout = find_layout(grid, timed=False)
         block = layout.blocks[0]

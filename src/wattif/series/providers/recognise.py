@@ -33,6 +33,7 @@ def head_text(head: list[list[str]], facts: str) -> str:
 
 
 def recognise(head: str) -> Provider:
+    """The provider whose marks are in the head of a file, or else that of a plain table."""
     return next(
         (provider for provider in PROVIDERS if re.search(provider.marks, head.lower(), re.MULTILINE)), TABLE
     )

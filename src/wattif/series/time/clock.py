@@ -26,7 +26,8 @@ class Placed:
     cause: str = field(default="", compare=False)
 
 
-def when(seconds: float) -> str:
+def format_time(seconds: float) -> str:
+    """Seconds since 1970 as a date and time, for messages."""
     return str(np.datetime64(int(seconds), "s").astype("datetime64[m]")).replace("T", " ")
 
 
@@ -39,10 +40,12 @@ def as_seconds(index: pd.DatetimeIndex) -> np.ndarray:
 
 
 def to_wall(times: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """From UTC to what a clock in the zone shows, both in seconds since 1970."""
     return as_seconds(as_index(times).tz_localize("UTC").tz_convert(zone))
 
 
 def from_wall(wall: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """From what a clock in the zone shows to UTC, both in seconds since 1970."""
     local = as_index(wall).tz_localize(
         zone, ambiguous=np.ones(len(wall), bool), nonexistent=pd.Timedelta(hours=1)
     )
@@ -125,20 +128,20 @@ def _localised(wall: np.ndarray, zone: tzinfo) -> Placed:
     twice = np.asarray(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna())
     if (once := twice & ~index.duplicated(keep=False)).any() and not (twice & repeated).any():
         placed.misfits += 1
-        placed.cause = f"{when(wall[once][0])} comes once, though that clock shows it twice"
+        placed.cause = f"{format_time(wall[once][0])} comes once, though that clock shows it twice"
     # Clocks change early on a Sunday: back in September to November or April, forward in March or so.
     night = (index.dayofweek == 6) & (index.hour < 5)
     again = repeated & ~twice & night & index.month.isin([4, 9, 10, 11])
     if again.any() and repeated.mean() < 0.2:
         placed.misfits += 1
-        placed.cause = f"{when(wall[again][0])} comes twice, as when summer time ends"
+        placed.cause = f"{format_time(wall[again][0])} comes twice, as when summer time ends"
     jumps = np.append(np.diff(placed.utc) == HOUR + step, False) & np.append(
         np.diff(wall) == HOUR + step, False
     )
     spring = jumps & night & (index.month == 3) & ((index.day >= 25) | index.day.isin(range(8, 15)))
     if spring.any() and jumps.sum() == spring.sum() and not twice.any():
         placed.misfits += 1
-        placed.cause = f"the hour after {when(wall[spring][0])} is missing, as when summer time begins"
+        placed.cause = f"the hour after {format_time(wall[spring][0])} is missing, as when summer time begins"
     return placed
 
 
@@ -178,7 +181,8 @@ def durations(utc: np.ndarray, stated: np.ndarray | None, instants: bool) -> np.
     return np.minimum(np.minimum(length, to_next), HOUR if instants else 10**10)[which]
 
 
-def misfit(placed: Placed, origin: str) -> InputError:
+def zone_error(placed: Placed, origin: str) -> InputError:
+    """The error for stamps that do not follow their time zone. `origin` says where that came from."""
     return InputError(
         f"its stamps do not follow {placed.zone} ({origin}): {placed.cause}. Set `timezone` on the series "
         "(--timezone in `wattif inspect`): a name such as Europe/Berlin for a clock with summer time, "

@@ -39,6 +39,8 @@ _PART_VALUES = {"year": r"(19|20)\d\d", "month": r"[01]?\d", "day": r"[0-3]?\d",
 
 @dataclass
 class Stamps:
+    """The time of each row as the file writes it, before any time zone is applied."""
+
     days: np.ndarray
     """Days since 1970."""
     seconds: np.ndarray

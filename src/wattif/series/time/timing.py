@@ -15,6 +15,8 @@ from wattif.study.series import File
 
 @dataclass
 class Timing:
+    """The interval in UTC that each row of a file stands for."""
+
     keep: np.ndarray
     """The rows that are real times. The other arrays are for these alone."""
     starts: np.ndarray
@@ -40,7 +42,7 @@ def time_rows(
     ends = _marks_end(stamps, step, provider, options, notes)
     placed, known = _place(stamps, step if ends else 0, provider, site, options, local, notes)
     if (lost := placed.skipped & values).any():
-        first = clock.when(stamps.wall[lost][0])
+        first = clock.format_time(stamps.wall[lost][0])
         notes.append(
             ("repair", f"Left out {lost.sum()} row(s) from {first}, a time that {placed.zone} skips.")
         )
@@ -51,7 +53,7 @@ def time_rows(
     if provider.row_order:
         ordered = clock.follow_row_order(starts)
         if (moved := ordered != starts).any():
-            first = clock.when(ordered[moved][0])
+            first = clock.format_time(ordered[moved][0])
             notes.append(
                 (
                     "repair",
@@ -134,7 +136,7 @@ def _place(
         if placed.misfits:
             notes.append(("warning", f"The stamps may not follow {placed.zone}: {placed.cause}."))
     elif placed.misfits and not (own and "comes once" in placed.cause):
-        raise clock.misfit(placed, "the file's zone" if own else "assumed, as the file names no zone")
+        raise clock.zone_error(placed, "the file's zone" if own else "assumed, as the file names no zone")
     elif not own or provider.zone_is_assumed:
         text = (
             f"The file names no time zone, so its times are read as {placed.zone}. "

@@ -45,6 +45,7 @@ def _names() -> dict[str, str]:
 
 
 def parse_zone(text: str) -> tzinfo:
+    """From a name such as Europe/Berlin or CET, or from an offset such as UTC+1."""
     name = CLOCKS.get(text.lower().split("/")[0], text)
     if (offset := offset_of(name)) is not None:
         return fixed(offset)
