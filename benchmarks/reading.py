@@ -27,6 +27,7 @@ def seconds_to_load(path: Path, energy: float) -> float:
             "technologies": {"load": {"kind": "demand", "load": "meter"}},
         }
     )
+    path.touch()  # an unchanged file would not be read again
     start = time.process_time()
     inputs = load_inputs(study)
     seconds = time.process_time() - start

@@ -21,7 +21,7 @@ class Placed:
     zone: tzinfo
     skipped: np.ndarray
     """Rows in the hour that the clock skips in spring."""
-    misfits: int = 0
+    mismatches: int = 0
     """How many clock changes the stamps show and the zone lacks, or the other way round."""
     cause: str = field(default="", compare=False)
 
@@ -89,7 +89,7 @@ def to_utc(stamps: Stamps, zone: tzinfo, back: int) -> Placed:
         placed = _localised(stamps.days * DAY, zone)
         placed.utc += stamps.seconds
         clash = pd.Index(placed.utc).duplicated()
-        placed.misfits, placed.cause = int(clash.any()), "a day has 25 hours"
+        placed.mismatches, placed.cause = int(clash.any()), "a day has 25 hours"
         return placed
     # An end stamp is either the clock's reading at that moment, or that of the start plus one step.
     at_the_end = _localised(stamps.wall, zone)
@@ -127,20 +127,20 @@ def _localised(wall: np.ndarray, zone: tzinfo) -> Placed:
     repeated = index.duplicated()
     twice = np.asarray(index.tz_localize(zone, ambiguous="NaT", nonexistent="shift_forward").isna())
     if (once := twice & ~index.duplicated(keep=False)).any() and not (twice & repeated).any():
-        placed.misfits += 1
+        placed.mismatches += 1
         placed.cause = f"{format_time(wall[once][0])} comes once, though that clock shows it twice"
     # Clocks change early on a Sunday: back in September to November or April, forward in March or so.
     night = (index.dayofweek == 6) & (index.hour < 5)
     again = repeated & ~twice & night & index.month.isin([4, 9, 10, 11])
     if again.any() and repeated.mean() < 0.2:
-        placed.misfits += 1
+        placed.mismatches += 1
         placed.cause = f"{format_time(wall[again][0])} comes twice, as when summer time ends"
     jumps = np.append(np.diff(placed.utc) == HOUR + step, False) & np.append(
         np.diff(wall) == HOUR + step, False
     )
     spring = jumps & night & (index.month == 3) & ((index.day >= 25) | index.day.isin(range(8, 15)))
     if spring.any() and jumps.sum() == spring.sum() and not twice.any():
-        placed.misfits += 1
+        placed.mismatches += 1
         placed.cause = f"the hour after {format_time(wall[spring][0])} is missing, as when summer time begins"
     return placed
 

@@ -120,7 +120,7 @@ def _place(
     zones = [parse_zone(options.timezone)] if options.timezone else own or [parse_zone(local or "UTC")]
     if stamps.typical:  # such a year has no clock changes
         zones = [_standard_time(zone) for zone in zones]
-    placed = min((clock.to_utc(stamps, zone, back) for zone in zones), key=lambda placed: placed.misfits)
+    placed = min((clock.to_utc(stamps, zone, back) for zone in zones), key=lambda placed: placed.mismatches)
     if options.timezone:
         if (
             own
@@ -133,9 +133,9 @@ def _place(
                     f"The file's own clock is {own[0]}, but `timezone` says {placed.zone}, which is used.",
                 )
             )
-        if placed.misfits:
+        if placed.mismatches:
             notes.append(("warning", f"The stamps may not follow {placed.zone}: {placed.cause}."))
-    elif placed.misfits and not (own and "comes once" in placed.cause):
+    elif placed.mismatches and not (own and "comes once" in placed.cause):
         raise clock.zone_error(placed, "the file's zone" if own else "assumed, as the file names no zone")
     elif not own or provider.zone_is_assumed:
         text = (
