@@ -1,6 +1,7 @@
 """The table of costs is read from the program, and tables show no noise."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -10,7 +11,8 @@ from systems import EXACT, demand, plant, source, system
 from wattif.analysis.costs import costs
 from wattif.analysis.csvfile import write_table
 from wattif.analysis.operation import Operation
-from wattif.analysis.summary import capacities_of
+from wattif.analysis.result import Outcome
+from wattif.analysis.summary import capacities_of, summary
 from wattif.analysis.tables import operation_tables
 from wattif.model import program as programs
 from wattif.solve.methods import solve
@@ -60,3 +62,15 @@ def test_a_solvers_noise_does_not_reach_the_tables(run):
 def test_tables_have_no_negative_zero(tmp_path):
     write_table(pd.DataFrame({"cost": [-0.0, -0.5]}), tmp_path / "costs.csv")
     assert (tmp_path / "costs.csv").read_text() == "cost\n0\n-0.5\n"
+
+
+def test_the_summary_has_the_unserved_demand_of_the_worst_period(run):
+    def row(values):
+        outcome = Outcome("optimal")
+        result = SimpleNamespace(**vars(run) | {"values": values}, solved=True, outcome=outcome, sweep=None)
+        return summary(result).loc[0, ["unserved_energy", "unserved_share"]].tolist()
+
+    assert row(run.values + 2e-11) == [0, 0]
+    columns = run.program.columns
+    blackout = columns.where(role="unserved", period=1) & (columns.scenario == 1) & (columns.step == 0)
+    assert row(run.values + 2 * blackout) == approx([0.25 * 2, 0.25 * 2 / 8])
