@@ -10,22 +10,19 @@ PIP := $(BIN)/python -m pip install -qq --disable-pip-version-check --no-deps --
 INDEX = $${PIP_INDEX_URL:-$$($(BIN)/python -m pip config list | sed -n "s/^global.index-url='\(.*\)'/\1/p")}
 INSTALL = install() { index=$(INDEX); env $${index:+UV_DEFAULT_INDEX="$$index"} \
 	$(BIN)/uv pip install -q --python $(BIN)/python --no-deps "$$@" 2>/dev/null || $(PIP) "$$@"; }; install
-SNAKEMAKE := $(BIN)/python -m snakemake --cores $(CORES) --quiet rules host progress
-# No option silences these lines without hiding errors too.
-QUIETER := 2> >(grep --line-buffered -vE '^(Select jobs|Execute [0-9]+ jobs|Using |Assuming |Conda env)' >&2)
+WORKFLOW := $(BIN)/python -m wattif.workflow --cores $(CORES)
 # Without bytecode, each job would spend seconds on compiling PyPSA. Importing compiles only what is used.
 unexport PYTHONDONTWRITEBYTECODE
 COMPILE := $(BIN)/python -c 'import pypsa, matplotlib.pyplot' & \
-	$(BIN)/python -c 'import snakemake.cli, snakemake.workflow, wattif.cli, pvlib, tsam' && wait $$!
+	$(BIN)/python -c 'import snakemake.cli, snakemake.workflow, wattif.cli, pvlib' && wait $$!
 
 .PHONY: run paper benchmark test lint lint-types lint-style format docs site wheels
 
 run: .venv/installed
-	@$(SNAKEMAKE) $(QUIETER)
-	@echo "Open results/index.html"
+	@$(WORKFLOW)
 
 paper: .venv/installed
-	@$(SNAKEMAKE) $(QUIETER) -- paper
+	@$(WORKFLOW) -- paper
 
 benchmark: .venv/installed
 	$(BIN)/python benchmarks/run.py $(if $(filter-out 0,$(QUICK)),--quick)

@@ -11,13 +11,15 @@ include: "rules/common.smk"
 rule all:
     default_target: True
     input:
-        studies.targets,
+        results_of(studies.default),
+        [] if studies.alone else studies.root / "index.html",
     localrule: True
 
 
 include: "rules/prepare.smk"
 include: "rules/solve.smk"
 include: "rules/analysis.smk"
+include: "rules/saa.smk"
 include: "rules/tables.smk"
 include: "rules/report.smk"
 include: "rules/paper.smk"

@@ -6,55 +6,79 @@ PAPER = studies.root / "paper"
 for run_name in catalogue.RUNS:
     studies.add(catalogue.entry(run_name, studies.config.paper_step))
 
-for form in ("figure", "table"):
 
-    rule:
-        name:
-            f"paper_{form}"
-        input:
-            lambda wildcards: [
-                path
-                for name in catalogue.folders(wildcards.item)
-                for path in (studies[name].folder / "work" / "results.json", *studies[name].inputs)
-            ],
-        output:
-            report(
-                PAPER / "{item}.png",
-                caption="captions/paper.rst",
-                category="Papers",
-                labels={"Item": "{item}"},
-            ),
-            [PAPER / f"{{item}}.{suffix}" for suffix in catalogue.FORMATS[form] if suffix != "png"],
-        log:
-            PAPER / "logs" / "{item}.log",
-        benchmark:
-            PAPER / "logs" / "{item}.tsv"
-        wildcard_constraints:
-            item="|".join(name for name, item in catalogue.ITEMS.items() if item.form == form),
-        conda:
-            ENVIRONMENT
-        resources:
-            mem_mb=4000,
-            runtime=60,
-        params:
-            code=code("report"),
-            title=lambda wildcards: catalogue.ITEMS[wildcards.item].title,
-            source=lambda wildcards: catalogue.source(wildcards.item),
-        script:
-            "../scripts/paper_item.py"
+def paper_tables(wildcards):
+    return [studies.root / name / "work/tables" for name in catalogue.folders(wildcards.item)]
+
+
+def paper_items(form):
+    return "|".join(name for name, item in catalogue.ITEMS.items() if item.form == form)
+
+
+rule paper_figure:
+    """Draw one figure of a paper from the tables of its study."""
+    input:
+        paper_tables,
+    output:
+        report(
+            PAPER / "{item}.png", caption="captions/paper.rst", category="Papers", labels={"Item": "{item}"}
+        ),
+        PAPER / "{item}.pdf",
+        PAPER / "{item}.csv",
+    log:
+        PAPER / "logs/{item}.log",
+    wildcard_constraints:
+        item=paper_items("figure"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        software=software(with_report=True),
+        title=lambda wildcards: catalogue.ITEMS[wildcards.item].title,
+        source=lambda wildcards: catalogue.source(wildcards.item),
+    script:
+        "../scripts/paper_item.py"
+
+
+rule paper_table:
+    """Make one table of a paper from the tables of its study."""
+    input:
+        paper_tables,
+    output:
+        report(
+            PAPER / "{item}.png", caption="captions/paper.rst", category="Papers", labels={"Item": "{item}"}
+        ),
+        PAPER / "{item}.pdf",
+        PAPER / "{item}.csv",
+        PAPER / "{item}.tex",
+    log:
+        PAPER / "logs/{item}.log",
+    wildcard_constraints:
+        item=paper_items("table"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        software=software(with_report=True),
+        title=lambda wildcards: catalogue.ITEMS[wildcards.item].title,
+        source=lambda wildcards: catalogue.source(wildcards.item),
+    script:
+        "../scripts/paper_item.py"
 
 
 rule paper:
     """Make them all, the reports of their studies, and a page that shows them."""
     input:
         [PAPER / f"{name}.png" for name in catalogue.ITEMS],
-        lambda _: [path for name in catalogue.folders(*catalogue.ITEMS) for path in studies.results(name)],
+        results_of(catalogue.folders(*catalogue.ITEMS)),
     output:
         PAPER / "index.html",
     log:
-        PAPER / "logs" / "index.log",
-    benchmark:
-        PAPER / "logs" / "index.tsv"
+        PAPER / "logs/index.log",
     localrule: True
     conda:
         ENVIRONMENT

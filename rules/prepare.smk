@@ -1,29 +1,47 @@
 # From a study and its data to the program that every method solves.
 
-download = studies.stage("download")
-scenarios = studies.stage("scenarios")
-build = studies.stage("build")
+from wattif.series.services.downloads import SERVICES
+from wattif.workflow.plan.studies import download_names, services
+
+# Services limit how often they may be asked, so each serves one job at a time.
+for service in SERVICES:
+    if service not in workflow.global_resources:
+        workflow.register_resource(service, 1)
 
 
-rule download:
-    """Fill the cache of downloads. It runs locally, as compute nodes often have no internet."""
-    input:
-        download.input,
+rule request:
+    """Claim work/ for this Snakemake folder. Files that were made from another one are then made again."""
     output:
-        download.output("files.txt"),
+        studies.request(),
     log:
-        download.log,
-    benchmark:
-        download.benchmark
+        STUDY / "logs/request.log",
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT
-    threads: download.threads
     resources:
-        mem_mb=download.memory,
-        runtime=download.runtime,
+        mem_mb=1000,
+        runtime=10,
+    shell:
+        'rm -f "$(dirname {output:q})"/* 2>{log:q} && date >{output:q}'
+
+
+rule download:
+    """Fill the cache of downloads from one service. It runs locally, as compute nodes often have no internet."""
+    output:
+        files=STUDY / "work/data/{data}/{service}.txt",
+    log:
+        STUDY / "logs/download/{data}-{service}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        **{name: lambda wildcards, name=name: int(wildcards.service == name) for name in SERVICES},
+        mem_mb=1000,
+        runtime=10,
     params:
-        task=download.task,
+        study=studies.study,
+        files=read(download_names),
     script:
         "../scripts/download.py"
 
@@ -31,21 +49,24 @@ rule download:
 rule scenarios:
     """Read and clean the series, and make weighted scenarios from them."""
     input:
-        scenarios.input,
+        request=rules.request.output,
+        files=ancient(studies.data_files),
+        downloads=each("work/data/{data}/{service}.txt", services),
     output:
-        scenarios.output("scenarios.json"),
+        scenarios=directory(STUDY / "work/data/{data}/scenarios"),
     log:
-        scenarios.log,
-    benchmark:
-        scenarios.benchmark
+        STUDY / "logs/scenarios/{data}.log",
     conda:
         ENVIRONMENT
-    threads: scenarios.threads
+    threads: studies.threads(resources.for_data)
     resources:
-        mem_mb=scenarios.memory,
-        runtime=scenarios.runtime,
+        mem_mb=studies.memory(resources.for_data),
+        runtime=studies.runtime(resources.for_data),
     params:
-        task=scenarios.task,
+        study=studies.study,
+        settings=read(scenario_settings),
+        checksums=read(checksums),
+        software=software(),
     script:
         "../scripts/scenarios.py"
 
@@ -53,22 +74,21 @@ rule scenarios:
 rule build:
     """Describe the system in PyPSA, and store it as a sparse program."""
     input:
-        build.input,
+        scenarios=shared("work/data/{data}/scenarios"),
     output:
-        build.output("program.npz"),
+        program=STUDY / "work/cases/{case}/program.npz",
     log:
-        build.log,
-    benchmark:
-        build.benchmark
+        STUDY / "logs/build/{case}.log",
     group:
-        build.group
+        studies.group
     conda:
         ENVIRONMENT
-    threads: build.threads
+    threads: studies.threads(resources.for_build)
     resources:
-        mem_mb=build.memory,
-        runtime=build.runtime,
+        mem_mb=studies.memory(resources.for_build),
+        runtime=studies.runtime(resources.for_build),
     params:
-        task=build.task,
+        study=studies.study,
+        settings=read(model_settings),
     script:
         "../scripts/build.py"

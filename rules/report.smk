@@ -4,58 +4,79 @@
 report: "captions/workflow.rst"
 
 
-STUDY = "Results" if studies.alone else "{study}"
+CATEGORY = "Results" if studies.alone else "{study}"
 
 
 rule report:
-    """Write the report, and beside it the figures, their data, the workbook and the LaTeX tables."""
+    """Write the report and the workbook, with the figures in figures/ and the LaTeX tables in latex/."""
     input:
         rules.tables.output,
     output:
         page=report(
-            studies.path("report.html"),
+            STUDY / "report.html",
             caption="captions/report.rst",
-            category=STUDY,
+            category=CATEGORY,
             labels={"Item": "report"},
         ),
         gallery=report(
-            directory(studies.path("work/gallery")),
+            directory(STUDY / "work/gallery"),
             patterns=["{figure}.png"],
             caption="captions/figure.rst",
-            category=STUDY,
+            category=CATEGORY,
             labels={"Item": "{figure}"},
         ),
         workbook=report(
-            studies.path("tables.xlsx"),
+            STUDY / "tables.xlsx",
             caption="captions/workbook.rst",
-            category=STUDY,
+            category=CATEGORY,
             labels={"Item": "tables"},
         ),
+        answer=STUDY / "work/answer.txt",
     log:
-        studies.path("logs/report.log"),
-    benchmark:
-        studies.path("logs/report.tsv")
+        STUDY / "logs/report.log",
+    conda:
+        ENVIRONMENT
+    threads: studies.threads()
+    resources:
+        mem_mb=studies.memory(),
+        runtime=studies.runtime(),
+    params:
+        software=software(with_report=True),
+    script:
+        "../scripts/report.py"
+
+
+rule figure:
+    """Make one figure or LaTeX table a target, such as figures/capacities.pdf, without the rest of the report."""
+    input:
+        rules.tables.output,
+    output:
+        STUDY / "{folder}/{figure}.{suffix}",
+    log:
+        STUDY / "logs/{folder}/{figure}.{suffix}.log",
+    wildcard_constraints:
+        folder="figures|latex",
+        figure=r"[^/]+",
+        suffix="png|pdf|csv|tex",
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=studies.table_memory,
-        runtime=studies.table_runtime,
+        mem_mb=studies.memory(),
+        runtime=studies.runtime(),
     params:
-        code=code("report"),
+        software=software(with_report=True),
     script:
-        "../scripts/report.py"
+        "../scripts/figure.py"
 
 
 rule index:
     """List the studies, each with its answer."""
     input:
-        [studies[name].folder / "report.html" for name in studies.default],
+        [studies.root / name / "report.html" for name in studies.default],
     output:
         studies.root / "index.html",
     log:
-        studies.root / "logs" / "index.log",
-    benchmark:
-        studies.root / "logs" / "index.tsv"
+        studies.root / "logs/index.log",
     localrule: True
     conda:
         ENVIRONMENT
@@ -63,6 +84,6 @@ rule index:
         mem_mb=1000,
         runtime=10,
     params:
-        code=code("report"),
+        software=software(with_report=True),
     script:
         "../scripts/index.py"

@@ -1,52 +1,55 @@
 # From a program to scored designs and solved networks.
 
-solve = studies.stage("solve")
-networks = studies.stage("networks")
-
 
 rule solve:
-    """Run one method, and score its design on the yardstick."""
+    """Find a design by one method, and score it by operating it in the evaluation scenarios."""
     input:
-        solve.input,
+        program=shared("work/cases/{built}/program.npz"),
+        evaluation=shared("work/cases/{evaluated}/program.npz"),
     output:
-        solve.output("outcome.json"),
+        solution=STUDY / "work/cases/{case}/{method}/solution.npz",
+        operation=STUDY / "work/cases/{case}/{method}/operation.npz",
+        outcome=STUDY / "work/cases/{case}/{method}/outcome.json",
     log:
-        solve.log,
-    benchmark:
-        solve.benchmark
+        STUDY / "logs/solve/{case}-{method}.log",
+    priority: 1
     group:
-        solve.group
+        studies.group
     conda:
         ENVIRONMENT
-    threads: solve.threads
+    threads: studies.threads(resources.for_solve)
     resources:
-        mem_mb=solve.memory,
-        runtime=solve.runtime,
+        mem_mb=studies.memory(resources.for_solve),
+        runtime=studies.runtime(resources.for_solve),
     params:
-        task=solve.task,
+        study=studies.study,
+        settings=read(solver_settings),
     script:
         "../scripts/solve.py"
 
 
 rule networks:
-    """Export the solutions of one case as PyPSA networks."""
+    """Export a solution as PyPSA networks, one for each period."""
     input:
-        networks.input,
+        scenarios=shared("work/data/{data}/scenarios"),
+        program=shared("work/cases/{built}/program.npz"),
+        evaluation=shared("work/cases/{evaluated}/program.npz"),
+        solution=shared("work/cases/{solved}/{method}/solution.npz"),
+        operation=shared("work/cases/{solved}/{method}/operation.npz"),
+        outcome=shared("work/cases/{solved}/{method}/outcome.json"),
     output:
-        networks.output("files.json"),
+        networks=directory(STUDY / "work/cases/{case}/{method}/networks"),
     log:
-        networks.log,
-    benchmark:
-        networks.benchmark
+        STUDY / "logs/networks/{case}-{method}.log",
     group:
-        networks.group
+        studies.group
     conda:
         ENVIRONMENT
-    threads: networks.threads
+    threads: studies.threads(resources.for_export)
     resources:
-        mem_mb=networks.memory,
-        runtime=networks.runtime,
+        mem_mb=studies.memory(resources.for_export),
+        runtime=studies.runtime(resources.for_export),
     params:
-        task=networks.task,
+        study=studies.study,
     script:
         "../scripts/networks.py"

@@ -1,46 +1,75 @@
 # From the solutions of all requested cases to one study's tables.
 
 
-rule request:
-    """Mark which cases and methods the tables are to hold."""
+rule tables:
+    """Write the tables and the provenance, and copy the tables and networks to tables/ and networks/."""
+    input:
+        scenarios=each("work/data/{data}/scenarios", Plan.solves),
+        programs=each("work/cases/{built}/program.npz", Plan.solves),
+        evaluations=each("work/cases/{evaluated}/program.npz", Plan.solves),
+        solutions=each("work/cases/{solved}/{method}/solution.npz", Plan.solves),
+        operations=each("work/cases/{solved}/{method}/operation.npz", Plan.solves),
+        outcomes=each("work/cases/{solved}/{method}/outcome.json", Plan.solves),
+        networks=each("work/cases/{solved}/{method}/networks", Plan.solves),
+        information=each("work/cases/{solved}/{method}/value_of_information.json", analyses.information),
+        saa=each("work/cases/{analysed}/saa/round_{round}/estimate.json", analyses.saa_estimates),
+        analyses=each("work/cases/{analysed}/{analysis}.json", analyses.on_request),
+        request=rules.request.output,
     output:
-        studies.path("work/request/{key}"),
+        summary=STUDY / "tables/summary.csv",
+        capacities=STUDY / "tables/capacities.csv",
+        convergence=STUDY / "tables/convergence.csv",
+        data_notes=STUDY / "tables/data_notes.csv",
+        provenance=STUDY / "provenance.json",
+        tables=directory(STUDY / "work/tables"),
+        results=STUDY / "work/results.json",
     log:
-        studies.path("logs/request/{key}.log"),
-    benchmark:
-        studies.path("logs/request/{key}.tsv")
-    priority: 1
+        STUDY / "logs/tables.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=studies.memory(),
+        runtime=studies.runtime(),
+    params:
+        plan=studies.plan,
+        request=lambda wildcards: studies.plan(wildcards).fingerprint,
+    script:
+        "../scripts/tables.py"
+
+
+rule table:
+    """Make any other table a target. Which of them a study has depends on its results."""
+    input:
+        rules.tables.output.tables,
+    output:
+        STUDY / "tables/{table}.csv",
+    log:
+        STUDY / "logs/table/{table}.log",
+    wildcard_constraints:
+        table=r"(?!(?:summary|capacities|convergence|data_notes)\.)\w+",
     localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=100,
-        runtime=1,
-    shell:
-        'rm -f "$(dirname {output:q})"/* 2>{log:q} && date >{output:q}'
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/publish.py"
 
 
-rule tables:
-    """Write the tables and the provenance, and name the networks after their cases."""
+rule network:
+    """Make one network a target, such as networks/base-full.nc. It needs no other case."""
     input:
-        lambda wildcards: studies.plan(wildcards).inputs,
+        each("work/cases/{solved}/{method}/networks", Plan.network),
     output:
-        summary=studies.path("tables/summary.csv"),
-        capacities=studies.path("tables/capacities.csv"),
-        convergence=studies.path("tables/convergence.csv"),
-        data_notes=studies.path("tables/data_notes.csv"),
-        provenance=studies.path("provenance.json"),
-        results=studies.path("work/results.json"),
+        STUDY / "networks/{network}.nc",
     log:
-        studies.path("logs/tables.log"),
-    benchmark:
-        studies.path("logs/tables.tsv")
+        STUDY / "logs/network/{network}.log",
+    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=studies.table_memory,
-        runtime=studies.table_runtime,
-    params:
-        plan=studies.plan,
+        mem_mb=1000,
+        runtime=10,
     script:
-        "../scripts/tables.py"
+        "../scripts/publish.py"

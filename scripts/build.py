@@ -1,6 +1,6 @@
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
-    from wattif.workflow.prepare import build
+with logged(snakemake):
+    from wattif.workflow.jobs.prepare import build
 
-    build(snakemake.params.task, snakemake.threads)
+    build(snakemake)

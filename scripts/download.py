@@ -1,6 +1,6 @@
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
-    from wattif.workflow.prepare import download
+with logged(snakemake):
+    from wattif.workflow.jobs.prepare import download
 
-    download(snakemake.params.task)
+    download(snakemake)

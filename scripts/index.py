@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
+with logged(snakemake):
     from wattif.report.index import write_index
 
     write_index(Path(snakemake.output[0]).parent, [Path(report).parent for report in snakemake.input])

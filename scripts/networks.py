@@ -1,6 +1,6 @@
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
-    from wattif.workflow.networks import export_task
+with logged(snakemake):
+    from wattif.workflow.jobs.networks import networks
 
-    export_task(snakemake.params.task)
+    networks(snakemake)

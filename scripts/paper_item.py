@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
+with logged(snakemake):
     from wattif.report.paper.make import make_item
 
     make_item(snakemake.wildcards.item, Path(snakemake.output[0]).parent)

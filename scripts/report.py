@@ -1,8 +1,8 @@
 from pathlib import Path
 
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
+with logged(snakemake):
     from wattif.report.page import write_report
 
-    write_report(Path(snakemake.output[0]).parent)
+    write_report(Path(snakemake.output.page).parent, snakemake.threads)

@@ -1,8 +1,7 @@
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
 if __name__ == "__main__":  # Dask's worker processes import this file again
-    with running(snakemake):
-        from wattif.workflow.config import Config
-        from wattif.workflow.solving import solve_task
+    with logged(snakemake):
+        from wattif.workflow.jobs.solve import solve_case
 
-        solve_task(snakemake.params.task, snakemake.threads, Config(**snakemake.config).dask)
+        solve_case(snakemake)

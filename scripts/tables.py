@@ -1,6 +1,6 @@
-from wattif.workflow.job import running
+from wattif.workflow.failures import logged
 
-with running(snakemake):
-    from wattif.workflow.collect import collect
+with logged(snakemake):
+    from wattif.workflow.jobs.tables import tables
 
-    collect(snakemake.params.plan)
+    tables(snakemake)

@@ -11,10 +11,10 @@ import pandas as pd
 from wattif.analysis.csvfile import read_table
 from wattif.errors import InputError, SolveError
 from wattif.files import bundle_root
-from wattif.study.load import load_study
 from wattif.study.messages import suggest
-from wattif.workflow.engine import default_folder, execute
-from wattif.workflow.studies import as_overrides
+from wattif.workflow.plan.cases import Plan
+from wattif.workflow.plan.studies import as_overrides
+from wattif.workflow.runner.launch import default_folder, run_study
 
 if TYPE_CHECKING:
     import pypsa
@@ -82,9 +82,9 @@ def run(
 ) -> Results:
     """As `wattif run`. Raises InputError or SolveError if any job failed; the rest is then in `out`."""
     cases, methods = ([names] if isinstance(names, str) else names for names in (cases, methods))
-    loaded = load_study(study, cases, as_overrides(overrides or {}), methods)
-    folder = default_folder(loaded) if out is None else Path(out)
-    if failures := execute(loaded, folder, snakemake_args, quiet).failures:
+    plan = Plan.load(study, cases, as_overrides(overrides or {}), methods)
+    folder = default_folder(plan) if out is None else Path(out)
+    if failures := run_study(plan, folder, snakemake_args, quiet).failures:
         error = InputError if any(failure.bad_input for failure in failures) else SolveError
         raise error("\n".join(failure.message for failure in failures))
     return load(folder)

@@ -1,6 +1,8 @@
 """The `wattif` command. Each subcommand imports what it needs, so that help and errors come at once."""
 
 import argparse
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -16,6 +18,9 @@ AFTER_DASHES = "Arguments after `--` go to Snakemake, as in: wattif run hub -- -
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # a short process, which would spend a tenth of its time on collecting garbage
+        gc.set_threshold(200_000, 20, 20)
+        atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     split = words.index("--") if words[:1] == ["run"] and "--" in words else len(words)
     parser = _parser()
@@ -39,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("WATTIF_DEBUG"):
             raise
-        from wattif.workflow.job import Failure
+        from wattif.workflow.failures import Failure
 
         foreseen = isinstance(error, InputError | SolveError | OSError | MemoryError)
         _complain(Failure.of(error).message + ("" if foreseen else " WATTIF_DEBUG=1 shows where."))
@@ -83,28 +88,28 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _say(text: str) -> None:
-    from wattif.workflow.job import printable
+    from wattif.workflow.failures import printable
 
     print(printable(text))
 
 
 def _complain(text: str) -> None:
-    from wattif.workflow.job import printable
+    from wattif.workflow.failures import printable
 
     print(printable(f"error: {text}"), file=sys.stderr)
 
 
 def _run(args: argparse.Namespace) -> int:
-    from wattif.study.load import load_study
-    from wattif.workflow.closing import closing_words, without_design
-    from wattif.workflow.engine import default_folder, execute
+    from wattif.workflow.plan.cases import Plan
+    from wattif.workflow.runner.answer import answer, without_design
+    from wattif.workflow.runner.launch import default_folder, run_study
 
-    cases = load_study(args.study, args.case, args.set, args.method)
-    folder = args.out.expanduser() if args.out else default_folder(cases)
-    run = execute(cases, folder, args.snakemake)
+    plan = Plan.load(args.study, args.case, args.set, args.method)
+    folder = args.out.expanduser() if args.out else default_folder(plan)
+    run = run_study(plan, folder, args.snakemake)
     problems = [failure.message for failure in run.failures]
     if run.current:
-        _say(closing_words(folder, cases[0].study.currency))
+        _say(answer(folder))
         problems += without_design(folder)
     for problem in problems:
         _complain(problem)
@@ -114,10 +119,10 @@ def _run(args: argparse.Namespace) -> int:
 
 
 def _check(args: argparse.Namespace) -> int:
-    from wattif.study.load import load_study
     from wattif.workflow.check import check
+    from wattif.workflow.plan.cases import Plan
 
-    for line in check(load_study(args.study, args.case, args.set, args.method)):
+    for line in check(Plan.load(args.study, args.case, args.set, args.method)):
         _say(line)
     return OK
 

@@ -1,18 +1,17 @@
-"""The analyses' jobs as the workflow plans them, but run in this process, which imports PyPSA once."""
+"""The jobs of the analyses, from a study to its tables."""
+
+import re
 
 import numpy as np
 import pytest
 from pytest import approx
+from workflow import runs
 
 from wattif.analysis.csvfile import read_table
 from wattif.study.analysis_checks import check_analyses
-from wattif.study.load import load_cases, load_study
-from wattif.workflow import prepare, saa_jobs
-from wattif.workflow.analyses import STAGES
-from wattif.workflow.analysing import analyse
-from wattif.workflow.collect import collect
-from wattif.workflow.plan import Plan
-from wattif.workflow.solving import solve_task
+from wattif.study.load import load_cases
+from wattif.workflow.plan import analyses
+from wattif.workflow.plan.cases import Plan
 
 # Each kW of genset costs 2,000 a year and saves 8,760 when it is needed. The last 2 kW are in a third of all
 # years, so 5 kW are best, at a cost of 10,000.
@@ -30,26 +29,17 @@ methods: [full]
 """
 
 
-def plan(folder, *overrides):
+def run(folder, *overrides, study=None):
     (folder / "load.csv").write_text("scenario,hour,load\na,1,1\nb,1,3\nc,1,5\n")
     (folder / "site.yaml").write_text(STUDY)
-    return Plan(folder / "results", load_study(folder / "site.yaml", (), overrides))
-
-
-def run(planned):
-    jobs = {"scenarios": prepare.scenarios, "build": prepare.build, "solve": lambda task: solve_task(task, 1)}
-    for task in planned.tasks.values():
-        if task.stage != "networks":
-            task.folder.mkdir(parents=True, exist_ok=True)
-            analyse(task, 1) if task.stage in STAGES else jobs[task.stage](task)
-    collect(planned)
-    return {path.stem: read_table(path) for path in (planned.folder / "tables").glob("*.csv")}
+    runs.run(study or folder / "site.yaml", folder / "out", *runs.TABLES, cases=["base"], overrides=overrides)
+    return {path.stem: read_table(path) for path in (folder / "out/tables").glob("*.csv")}
 
 
 def test_each_analysis_reaches_its_table(tmp_path):
     asked = [f"analyses.{name}_ranges=true" for name in ("cost", "limit", "demand")]
     asked += ["analyses.designs={mine: {genset: 3}}", "analyses.frontier={}", "analyses.near_optimal=0.1"]
-    tables = run(plan(tmp_path, *asked, "technologies.genset.max_size=6"))
+    tables = run(tmp_path, *asked, "technologies.genset.max_size=6")
     information = tables["value_of_information"].iloc[0]
     assert information[["case", "method"]].tolist() == ["base", "full"]
     assert information[["ev", "eev", "rp", "ws"]].tolist() == approx([6000, 11840, 10000, 6000])
@@ -61,20 +51,16 @@ def test_each_analysis_reaches_its_table(tmp_path):
     assert tables["frontier"]["cost"].tolist() == approx([10000, 10000])
 
 
-def test_saa_grows_until_its_target_and_then_builds_nothing_more(tmp_path, monkeypatch):
-    streams, build = [], saa_jobs._program
-    monkeypatch.setattr(
-        saa_jobs,
-        "_program",
-        lambda task, settings: streams.append(task.options["stream"]) or build(task, settings),
-    )
+def test_saa_grows_until_its_target_and_then_builds_nothing_more(tmp_path):
     saa = "saa={replications: 2, years: 4, evaluation_years: 6, target_gap: 0.3, max_years: 32}"
-    tables = run(plan(tmp_path, saa, "analyses.value_of_information=false"))
+    tables = run(tmp_path, saa, "analyses.value_of_information=false")
     growth, last = tables["saa_growth"], tables["saa"].iloc[0]
     met = (growth["gap_upper_95"] <= 0.3 * growth["upper"]).tolist()
     assert 1 < len(growth) < 4
     assert met == [False] * (len(growth) - 1) + [True]
-    assert len({tuple(stream) for stream in streams}) == len(streams) == 4 * len(growth)
+    logs = "".join(path.read_text() for path in tmp_path.glob("out/logs/saa_*/*"))
+    streams = re.findall(r"random stream (.*)", logs)
+    assert len(set(streams)) == len(streams) == 4 * len(growth)
 
     each = tables["saa_replications"].query("years == @last.years")
     assert last["lower"] == approx(each["lower_bound"].mean())
@@ -88,22 +74,21 @@ def test_saa_grows_until_its_target_and_then_builds_nothing_more(tmp_path, monke
 def test_saa_of_a_study_without_a_feasible_design_says_so(tmp_path):
     off_grid = "technologies.grid.enabled=false", "technologies.load.allow_unserved=false"
     saa = "saa={replications: 2, years: 1, evaluation_years: 2}", "analyses.value_of_information=false"
-    row = run(plan(tmp_path, *off_grid, *saa, "technologies.genset.max_size=0.5"))["saa"].iloc[0]
+    row = run(tmp_path, *off_grid, *saa, "technologies.genset.max_size=0.5")["saa"].iloc[0]
     assert row[["lower", "upper"]].isna().all()
     assert "no feasible design" in row["note"]
 
 
 def test_the_papers_experiment_is_separate_jobs_and_shares_them_with_a_smaller_one(tmp_path):
-    def keys(*overrides):
-        tasks = Plan(tmp_path, load_study("prosumer", ["saa_paper"], overrides)).tasks
-        return [
-            {key for stage, key in tasks if stage == name} for name in ("saa_replication", "saa_evaluation")
-        ]
-
-    replications, evaluations = keys()
-    assert (len(replications), len(evaluations)) == (10, 4)
-    assert keys("saa.replications=4")[0] < replications
-    assert not keys("seed=2")[0] & replications
+    more = """saa: {replications: 10, years: 30}
+cases: {smaller: {saa.replications: 4}, other: {seed: 2}}
+"""
+    plan = Plan.load(runs.write_tiny(tmp_path, more))
+    for case, owner, count in (("base", "base", 10), ("smaller", "base", 4), ("other", "other", 10)):
+        jobs = analyses.replications(plan, {"case": case, "round": "1"})
+        assert [job["analysed"] for job in jobs] == [owner] * count
+    paper, names = Plan.load("prosumer", ["saa_paper"]), {"case": "saa_paper", "round": "1"}
+    assert (len(analyses.replications(paper, names)), len(analyses.evaluations(paper, names))) == (10, 2)
 
 
 def test_samplers_are_compared_with_the_data(tmp_path):
@@ -113,7 +98,7 @@ def test_samplers_are_compared_with_the_data(tmp_path):
         "methods=[full]",
         "analyses={samplers: true, value_of_information: false}",
     ]
-    tables = run(Plan(tmp_path, load_study("microgrid", ["base"], coarse)))
+    tables = run(tmp_path, *coarse, study="microgrid")
     figures = tables["sampler_statistics"].set_index(["series", "statistic", "sampler"])["value"].sort_index()
     spread = figures["wind@site:availability", "sd"]  # of daily means, which independent hours even out
     assert spread["blocks"] == approx(spread["data"], rel=0.15)

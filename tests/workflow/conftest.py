@@ -1,26 +1,18 @@
 import shutil
 
 import pytest
-from workflow.runs import call, write_tiny
+from workflow.runs import run, write_tiny
 
 
 @pytest.fixture(scope="session")
 def solved(tmp_path_factory):
-    """The tiny study, and its results. Tests that use them share a worker, so that it is solved once."""
+    """The tiny study, and its results."""
     home = tmp_path_factory.mktemp("solved")
-    study = write_tiny(home)
-    done = call("wattif", "run", study, cwd=home)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return study, home / "results" / "tiny"
+    run(write_tiny(home), home / "out")
+    return home / "tiny.yaml", home / "out"
 
 
 @pytest.fixture
-def head_start(solved):
-    """Gives a results folder the finished jobs of the tiny study, which saves importing PyPSA twice."""
-
-    def copy(folder, stages=("scenarios", "build", "solve", "networks")):
-        for stage in stages:
-            shutil.copytree(solved[1] / "work" / stage, folder / "work" / stage)
-        return folder
-
-    return copy
+def out(solved, tmp_path):
+    """A copy of those results, in which Snakemake finds all jobs done."""
+    return shutil.copytree(solved[1], tmp_path / "out")

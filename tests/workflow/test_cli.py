@@ -8,7 +8,7 @@ from workflow.runs import write_tiny
 
 from wattif.cli import main
 from wattif.study.load import load_cases
-from wattif.workflow.faults import claim
+from wattif.workflow.runner.lock import lock_folder
 
 
 @pytest.fixture(autouse=True)
@@ -52,7 +52,9 @@ def test_an_option_of_snakemake_is_shown_its_place(capsys):
 def test_check_reads_the_data(tmp_path, capsys):
     study = write_tiny(tmp_path)
     assert main(["check", str(study)]) == 0
-    assert "case base: 1 x 2 steps of 1 h, by full" in capsys.readouterr().out
+    assert (
+        "case base: 1 x 2 steps of 1 h, about 4 variables, by full in about 0.4 GB" in capsys.readouterr().out
+    )
     (tmp_path / "load.csv").write_text("scenario,probability,load\na,0.5,3\nb,0.4,5\n")
     assert main(["check", str(study)]) == 2
     assert "0.9" in capsys.readouterr().err
@@ -62,7 +64,7 @@ def test_out_must_be_a_free_folder(tmp_path, capsys):
     (tmp_path / "file").touch()
     assert main(["run", "hub", "--out", "file"]) == 2
     assert "cannot hold results" in capsys.readouterr().err
-    lock = claim(tmp_path / "busy")
+    lock = lock_folder(tmp_path / "busy")
     assert main(["run", "hub", "--out", "busy"]) == 2
     os.close(lock)
     assert "another run is writing here" in capsys.readouterr().err

@@ -7,24 +7,17 @@ import time
 
 import psutil
 import pytest
-from workflow.runs import COST, NO_REPORT, call, command, stamps, table, write_tiny
+from workflow.runs import COST, TABLES, call, command, jobs_since, run, stamps, table, write_tiny
 
-from wattif.study.load import load_study
-from wattif.workflow.closing import without_design
-from wattif.workflow.collect import collect
-from wattif.workflow.plan import Plan
-from wattif.workflow.prepare import build, scenarios
+from wattif.workflow.failures import Failure
 from wattif.workflow.processes import PeakMemory
-from wattif.workflow.solving import solve_task
-
-pytestmark = pytest.mark.xdist_group("tiny")
+from wattif.workflow.runner.answer import without_design
 
 
-def test_a_failed_case_stops_no_other_and_is_retried(tmp_path, solved, head_start):
-    study = write_tiny(tmp_path, "cases: {broken: {solver.time_limit: 600}}", solved[0])
-    out = head_start(tmp_path / "out", ["scenarios", "build", "networks"])
-    broken = Plan(out, load_study(study)).cases[1].solves["full"]
-    obstacle = broken.folder / "solution.npz"
+def test_a_failed_case_stops_no_other_and_is_retried(tmp_path):
+    study, out = write_tiny(tmp_path, "cases: {broken: {solver.time_limit: 600}}"), tmp_path / "out"
+    run(study, out, *TABLES, cases=["base"])
+    obstacle = out / "work/cases/broken/full/checkpoint.npz"
     obstacle.mkdir(parents=True)
 
     done = call("wattif", "run", study, "--out", out)
@@ -35,56 +28,75 @@ def test_a_failed_case_stops_no_other_and_is_retried(tmp_path, solved, head_star
     assert table(out, "capacities")["case"].tolist() == ["base"]
     assert "failed" in (out / "report.html").read_text()
 
+    # Snakemake's own record of the tables is still that of the first run.
+    run(study, out, *TABLES, cases=["base"])
+    assert table(out, "summary")["case"].tolist() == ["base"]
+
     obstacle.rmdir()
-    before = stamps(out, "solve")
-    assert call("wattif", "run", study, "--out", out, *NO_REPORT).returncode == 0
+    before = stamps(out)
+    run(study, out, *TABLES)
     assert table(out, "summary")["cost"].tolist() == pytest.approx([COST, COST])
-    assert before.items() < stamps(out, "solve").items()
+    assert jobs_since(out, before) == ["networks/broken-full", "solve/broken-full", "tables"]
 
 
-def test_bad_data_exits_with_2_before_any_solve(tmp_path):
-    study = write_tiny(tmp_path)
+def test_bad_data_is_bad_input_and_leaves_no_old_answer_in_the_tables(tmp_path):
+    study, out = write_tiny(tmp_path), tmp_path / "out"
+    run(study, out, *TABLES)
+    before = stamps(out)
     (tmp_path / "load.csv").write_text("scenario,probability,load\na,0.5,3\nb,0.4,5\n")
-    done = call("wattif", "run", study, "--out", tmp_path / "out")
-    assert done.returncode == 2 and "load.csv" in done.stderr and "Traceback" not in done.stderr + done.stdout
-    assert not stamps(tmp_path / "out", "solve")
+    (failure,) = run(study, out, check=False).failures
+    assert failure.bad_input and "load.csv" in failure.message
+    assert jobs_since(out, before) == ["scenarios/base"]
+    assert table(out, "summary")["status"].tolist() == ["failed"] and not list(out.glob("networks/*"))
 
 
-def test_a_full_disk_leaves_nothing_half_written(solved, head_start, tmp_path):
+def test_a_log_tells_why_its_job_did_not_finish(tmp_path):
+    log = tmp_path / "job.log"
+    assert "did not run" in Failure.from_log(log).message
+    log.write_text("benders 3  gap 2%\n")
+    assert "stopped" in Failure.from_log(log).message
+    log.write_text("Traceback\nThe job was given bad input: first line\nsecond line\n")
+    assert Failure.from_log(log) == Failure("first line\nsecond line", bad_input=True)
+
+
+def test_a_full_disk_leaves_nothing_half_written(solved, out):
     """A limit on the size of files stands in for the disk: writes fail part of the way through."""
-    out = head_start(tmp_path / "out")
-    (network,) = (solved[1] / "networks").iterdir()
-    room = network.stat().st_size - 1
+    (network,) = (out / "networks").iterdir()
+    whole = network.read_bytes()
+    network.unlink()
+    (out / "provenance.json").unlink()
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (len(whole) - 1, len(whole) - 1))
 
     done = call("wattif", "run", solved[0], "--out", out, preexec_fn=limit)
     assert done.returncode == 1 and "File too large" in done.stderr and "Traceback" not in done.stderr
     assert not list(out.glob("networks/*")) and not list(out.rglob("*.partial*"))
-    assert call("wattif", "run", solved[0], "--out", out, *NO_REPORT).returncode == 0
-    assert (out / "networks" / network.name).read_bytes() == network.read_bytes()
+    run(solved[0], out, *TABLES)
+    assert network.read_bytes() == whole
 
 
-def test_a_killed_run_takes_its_jobs_along_and_resumes(solved, head_start, tmp_path):
-    out = head_start(tmp_path / "out", ["scenarios", "build", "networks"])
-    before = stamps(out, "build")
-    run = subprocess.Popen(command("wattif", "run", solved[0], "--out", out), stdout=subprocess.DEVNULL)
-    while not list(out.glob("logs/solve/*.failed")):  # which a job writes as it starts
-        assert run.poll() is None
+def test_a_killed_run_takes_its_jobs_along_and_resumes(solved, out):
+    before, log = stamps(out), out / "logs/networks/base-full.log"
+    log.unlink()
+    words = "run", solved[0], "--out", out, "--set", "solver.gap=1e-6"
+    started = subprocess.Popen(command("wattif", *words), stdout=subprocess.DEVNULL)
+    while not log.exists():  # which a job opens as it starts
+        assert started.poll() is None
         time.sleep(0.01)
-    family = psutil.Process(run.pid).children(recursive=True)
-    run.kill()
-    run.wait()
-    psutil.wait_procs(family, timeout=5)
+    family = psutil.Process(started.pid).children(recursive=True)
+    started.kill()
+    started.wait()
+    psutil.wait_procs(family, timeout=20)
     assert [p for p in family if p.is_running() and p.status() != psutil.STATUS_ZOMBIE] == []
-    assert not (out / "report.html").exists()
+    assert "report" not in jobs_since(out, before)
     (out / "work" / ".left.1-1.partial.json").touch()
 
-    done = call("wattif", "run", solved[0], "--out", out, *NO_REPORT)
-    assert done.returncode == 0, done.stderr
+    before = stamps(out)
+    run(solved[0], out, *TABLES, overrides=["solver.gap=1e-6"])
     assert table(out, "summary")["cost"].tolist() == pytest.approx([COST])
-    assert stamps(out, "build") == before and not list(out.rglob("*.partial*"))
+    assert set(jobs_since(out, before)) <= {"networks/base-full", "tables"}
+    assert not list(out.rglob("*.partial*"))
 
 
 def test_design_days_that_miss_the_peak_cost_more_or_are_infeasible(tmp_path):
@@ -92,21 +104,17 @@ def test_design_days_that_miss_the_peak_cost_more_or_are_infeasible(tmp_path):
     load = "{source: schedule, value: 1, rules: [{value: 5, months: [2], weekdays: [mon]}]}"
     days = ["scenarios={kind: design_days, days: 1, extremes: false}", f"series.load={load}", "time.step=24"]
     study = write_tiny(tmp_path, "cases: {strict: {technologies.load.allow_unserved: false}}")
-    plan = Plan(tmp_path / "out", load_study(study, overrides=days))
-    work = {"scenarios": scenarios, "build": build, "solve": lambda task: solve_task(task, 1)}
-    for task in plan.tasks.values():
-        work.get(task.stage, str)(task)
-    collect(plan)
+    run(study, out := tmp_path / "out", *TABLES, overrides=days)
 
-    base, strict = table(plan.folder, "summary").to_dict("records")
-    size = table(plan.folder, "capacities")["capacity"][0]
+    base, strict = table(out, "summary").to_dict("records")
+    size = table(out, "capacities")["capacity"][0]
     assert 1 <= size < 5
     served, unserved = 24 * (361 + 4 * size), 24 * 4 * (5 - size)
     assert base["cost"] == pytest.approx(1000 * size + 2 * served + 10 * unserved)
     assert base["status"] == "feasible" and base["objective"] < base["cost"]
-    assert table(plan.folder, "summary")[["lower_bound", "gap"]].isna().all(axis=None)
+    assert table(out, "summary")[["lower_bound", "gap"]].isna().all(axis=None)
     assert strict["status"] == "infeasible"
-    assert without_design(plan.folder)[0].startswith("case strict is infeasible")
+    assert without_design(out)[0].startswith("case strict is infeasible")
 
 
 def test_peak_memory_counts_children_that_run_at_once():

@@ -1,82 +1,143 @@
-"""Which jobs an edit reruns, which jobs cases share, and what each asks of a cluster."""
+"""What a plan asks of the machine and of a cluster, and what its digest of the software covers."""
 
-from pathlib import Path
+import ast
+import sys
+from importlib.metadata import packages_distributions
+from types import SimpleNamespace
 
+import pandas as pd
 import pytest
-from workflow.runs import write_tiny
+from workflow.runs import snakemake, write_tiny
 
+from wattif.cli import main
 from wattif.errors import InputError
 from wattif.files import file_name
-from wattif.study.load import load_study
-from wattif.workflow.plan import Plan
-from wattif.workflow.studies import Studies
-
-
-def plan(study, cases=(), overrides=(), methods=()):
-    return Plan(Path("out"), load_study(study, cases, overrides, methods))
-
-
-def new_jobs(before, after):
-    return sorted(stage for stage, _ in after.tasks.keys() - before.tasks.keys())
-
-
-@pytest.mark.parametrize(
-    ("change", "stages"),
-    [
-        ("description=other", []),
-        ("solver.gap=0.01", ["networks", "solve"]),
-        ("technologies.genset.capex=5", ["build", "networks", "solve"]),
-        ("time.step=2", ["build", "networks", "scenarios", "solve"]),
-    ],
-)
-def test_an_edit_reruns_only_what_reads_it(tmp_path, change, stages):
-    before, after = plan(write_tiny(tmp_path)), plan(write_tiny(tmp_path), overrides=[change])
-    assert new_jobs(before, after) == stages
-    assert before.stamp != after.stamp
-
-
-def test_editing_one_case_reruns_that_case_alone(tmp_path):
-    cases = "cases: {{a: {{economics.budget: 1e6}}, b: {{economics.budget: {}}}}}"
-    before, after = (plan(write_tiny(tmp_path, cases.format(budget))) for budget in (2e6, 3e6))
-    changed = [after.tasks[key].label for key in after.tasks.keys() - before.tasks.keys()]
-    assert sorted(changed) == ["b", "b", "b, full"]
-
-
-def test_the_contents_of_data_count_and_its_date_does_not(tmp_path):
-    study = write_tiny(tmp_path)
-    before = plan(study)
-    assert new_jobs(before, plan(write_tiny(tmp_path))) == []
-    (tmp_path / "load.csv").write_text("hour,load\n1,3\n2,5.5\n")
-    assert "scenarios" in new_jobs(before, plan(study))
-
-
-def test_design_days_are_scored_on_the_program_of_their_years():
-    base, days = plan("microgrid", ["base", "design_days"]).cases
-    assert days.yardstick.key == base.program.key != days.program.key
-
-
-def test_a_missing_pinned_file_gets_a_download_job(monkeypatch):
-    monkeypatch.delenv("WATTIF_DATA", raising=False)
-    assert [stage for stage, _ in plan("microgrid_paper").tasks].count("download") == 1
-
-
-def test_larger_cases_and_retries_ask_for_more():
-    def solve(years):
-        entry = {"study": "microgrid", "cases": ["base"], "set": {"scenarios.count": years}}
-        studies = Studies({"studies": [entry]})
-        (task,) = studies["microgrid"].cases[0].solves.values()
-        return studies.stage("solve"), Wildcards(study="microgrid", key=task.key)
-
-    (small, one), (large, many) = solve(1), solve(50)
-    assert large.threads(many) > small.threads(one)
-    assert large.memory(many, 1) > 2 * small.memory(one, 1)
-    assert large.runtime(many, 1) > small.runtime(one, 1)
-    assert large.memory(many, 2) == 2 * large.memory(many, 1)
-    assert small.group(one) and not large.group(many)
+from wattif.series.services.downloads import SERVICES
+from wattif.workflow.config import Dask
+from wattif.workflow.jobs.dask_workers import slurm_cluster
+from wattif.workflow.plan import memory, resources, software
+from wattif.workflow.plan.cases import Plan
+from wattif.workflow.plan.studies import Studies
 
 
 class Wildcards(dict):
     __getattr__ = dict.__getitem__
+
+
+def test_design_days_are_scored_on_the_program_of_their_years():
+    both, alone = (Plan.load("microgrid", cases) for cases in (["base", "design_days"], ["design_days"]))
+    for plan in (both, alone):
+        assert (plan.built("design_days"), plan.evaluated("design_days")) == ("design_days", "base")
+    assert (
+        Plan.load("microgrid", ["base"], ["scenarios={kind: seasonal}"]).evaluated("base")
+        == "base@whole_years"
+    )
+
+
+def test_cases_that_differ_in_capitals_get_folders_that_differ_otherwise(tmp_path):
+    plan = Plan.load(write_tiny(tmp_path, "cases: {low: {currency: eur}, Low: {currency: EUr}}"))
+    assert (
+        len({name.casefold() for name in plan.requested})
+        == len({n.casefold() for n in plan.data.values()})
+        == 3
+    )
+
+
+def test_each_service_serves_one_download_job_at_a_time(tmp_path, monkeypatch, capfd):
+    monkeypatch.delenv("WATTIF_DATA", raising=False)
+    limits = {}
+    monkeypatch.setattr(
+        "snakemake.workflow.Workflow.register_resource", lambda _, name, n: limits.update({name: n})
+    )
+    assert not snakemake(tmp_path, "--dry-run", "--config", "studies=[microgrid_paper]").code
+    shown = "".join(capfd.readouterr())
+    assert "service=pinned" in shown and "pinned=1" in shown and "energy_charts=0" in shown
+    assert limits == dict.fromkeys(SERVICES, 1)
+
+
+def test_larger_cases_and_retries_ask_for_more():
+    def studies(years):
+        return Studies(
+            {"studies": [{"study": "microgrid", "cases": ["base"], "set": {"scenarios.count": years}}]}
+        )
+
+    small, large, solve = studies(1), studies(50), resources.for_solve
+    job = Wildcards(study="microgrid", case="base", method="benders")
+    assert large.threads(solve)(job) > small.threads(solve)(job)
+    assert large.memory(solve)(job, 1) > 2 * small.memory(solve)(job, 1)
+    assert large.runtime(solve)(job, 1) > small.runtime(solve)(job, 1)
+    assert large.memory(solve)(job, 2) == 2 * large.memory(solve)(job, 1)
+    assert small.group(job) == "microgrid-base" and not large.group(job)
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_what_cannot_fit_the_machine_is_refused_at_once(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(memory, "machine_memory", lambda: 16 * 1024)
+    huge = ["--case", "base", "--set", "scenarios.count=1000", "--set", "time.step=0.25"]
+    assert main([command, "microgrid", *huge]) == 2
+    told = capsys.readouterr().err
+    assert all(words in told for words in ("has 16 GB", "`time.step`", "`scenarios.count`"))
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_of_short_steps_is_not_taken_for_many_years(tmp_path, monkeypatch):
+    times = pd.date_range("2023-01-01", "2024-01-01", freq="5min", tz="UTC", inclusive="left")
+    pd.DataFrame({"time": times, "load (kW)": 1 + times.hour}).to_csv(tmp_path / "meter.csv", index=False)
+    changes = ["scenarios={kind: years}", "series={load: {file: meter.csv}}"]
+    plan = Plan.load(write_tiny(tmp_path), overrides=changes)
+    one_year = resources.expected_memory(2 * 8760, "full")
+    monkeypatch.setattr(memory, "machine_memory", lambda: one_year)
+    memory.require_memory(plan.cases)
+    monkeypatch.setattr(memory, "machine_memory", lambda: one_year - 1)
+    with pytest.raises(InputError, match="needs about"):
+        memory.require_memory(plan.cases)
+
+
+def test_the_digest_of_the_software_has_every_library_that_the_source_imports():
+    imported = set()
+    for path in software.PACKAGE.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names = (
+                    [alias.name for alias in node.names] if isinstance(node, ast.Import) else [node.module]
+                )
+                imported |= {name.partition(".")[0] for name in names}
+    # Dask only moves blocks between machines, and no result depends on it.
+    imported -= {*sys.stdlib_module_names, "wattif", "dask", "distributed", "dask_jobqueue"}
+    providers = packages_distributions()
+    counted = software.libraries().keys()
+    assert "windpowerlib" in imported
+    assert [name for name in imported if counted.isdisjoint(map(software._normalised, providers[name]))] == []
+
+
+def test_the_digest_of_the_software_has_every_source_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(software, "PACKAGE", tmp_path)
+
+    def digests(name):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(name)
+        return [software.software.__wrapped__(with_report) for with_report in (False, True)]
+
+    first, solving, drawing = map(digests, ["files.py", "workflow/jobs/new.py", "report/templates/page.html"])
+    assert first[0] != solving[0] == drawing[0]
+    assert len({first[1], solving[1], drawing[1]}) == 3
+
+
+@pytest.mark.parametrize(("walltime", "asked"), [(None, "90"), ("12:00:00", "12:00:00")])
+def test_dask_workers_on_slurm_never_pause_and_keep_the_users_walltime(
+    walltime, asked, tmp_path, monkeypatch
+):
+    cluster = pytest.importorskip("dask_jobqueue")
+    monkeypatch.setattr(
+        cluster, "SLURMCluster", lambda scheduler_options, **keys: cluster.slurm.SLURMJob(**keys)
+    )
+    if walltime:
+        monkeypatch.setenv("DASK_JOBQUEUE__SLURM__WALLTIME", walltime)
+    job = SimpleNamespace(resources=SimpleNamespace(mem_mb=8000, runtime=90), log=[tmp_path / "solve.log"])
+    script = slurm_cluster(job, Dask(workers=2, slurm=True)).job_script()
+    assert f"#SBATCH -t {asked}\n" in script
+    assert script.rpartition("--memory-limit")[2].split()[0] == "0"
 
 
 @pytest.mark.parametrize(

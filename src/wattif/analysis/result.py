@@ -21,14 +21,14 @@ if TYPE_CHECKING:
 
     from wattif.scenarios.store import ScenarioSet
 
-FORMAT = 1
+FORMAT = 2
 RECORD = "work/results.json"
-SOLUTION, SCORED = "solution.npz", "scored.npz"
+SOLUTION, OPERATION = "solution.npz", "operation.npz"
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` is the method's own. `cost` and `lower_bound` are on the yardstick. NaN is unknown."""
+    """`objective` is the method's own. `cost` and `lower_bound` are the evaluation's. NaN is unknown."""
 
     status: Status
     message: str = ""
@@ -79,7 +79,7 @@ class Result:
 
     @cached_property
     def program(self) -> Program:
-        """The yardstick: the program over `scenarios`."""
+        """The program on which the design is scored, over `scenarios`."""
         return Program.load(self.sources.program)
 
     @cached_property
@@ -95,9 +95,9 @@ class Result:
 
     @cached_property
     def values(self) -> Floats:
-        """A value for each column of `program`: the design, operated on the yardstick."""
-        scored = self.sources.solve / SCORED
-        values = (Solution.load(scored) if scored.exists() else self.solution).values
+        """A value for each column of `program`: the design, operated in every scenario."""
+        values = Solution.load(self.sources.solve / OPERATION).values
+        values = self.solution.values if values is None else values
         assert values is not None, "only a solved result has values"
         return values
 
@@ -110,7 +110,7 @@ class Result:
 
     @property
     def scenarios(self) -> "xr.Dataset":
-        """The scenarios of the yardstick."""
+        """The scenarios on which the design is scored."""
         evaluation = self.scenario_set.evaluation
         return self.scenario_set.design if evaluation is None else evaluation
 
@@ -134,8 +134,8 @@ def load_results(folder: str | Path) -> Iterator[Result]:
     if not (folder / RECORD).is_file():
         raise InputError(f"{folder}: has no {RECORD}. Run the study into this folder first.")
     record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-    if record["format"] > FORMAT:
-        raise InputError(f"{folder}: was written by a later release. Upgrade wattif.")
+    if record["format"] != FORMAT:
+        raise InputError(f"{folder}: its work/ is of another release. Run the study into this folder again.")
     for entry in record["results"]:
         case = restore_case(entry["case"])
         sources = Sources(**{name: folder / path for name, path in entry["sources"].items()})

@@ -1,1 +1,1 @@
-"""Plans the jobs of a study for Snakemake, and does the work of each. Planning imports nothing heavy."""
+"""What the rules call: `plan` names the files of a study, `jobs` make them, and `runner` starts Snakemake."""

@@ -1,30 +1,37 @@
 """`wattif check`: all that comes before a program is built, with nothing written."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from typing import Any
 
 from wattif.errors import InputError
 from wattif.study.cases import BASE
-from wattif.study.load import Case
-from wattif.workflow.stages import Stages
+from wattif.workflow.plan.cases import Plan
+from wattif.workflow.plan.memory import require_memory
+from wattif.workflow.plan.resources import cells_in, expected_memory, expected_variables
 
 
-def check(cases: list[Case]) -> Iterator[str]:
+def check(plan: Plan) -> Iterator[str]:
     """Lines for the user. Cases with the same data are read once, and each note is told once."""
-    keys = [Stages(Path()).scenarios(case.name, case.study).key for case in cases]
-    from wattif.scenarios.build import build_scenarios  # slow, so after the look for missing files
+    require_memory(plan.cases)  # which also looks for missing files, before the slow imports
+    from wattif.model.notes import study_notes
+    from wattif.scenarios.build import build_scenarios
 
-    shapes: dict[str, str] = {}
     told = set()
-    for case, key in zip(cases, keys, strict=True):
-        if key not in shapes:
-            try:
-                made = build_scenarios(case.study)
-            except InputError as error:
-                raise InputError(f"{error}{'' if case.name == BASE else f' (case {case.name})'}") from None
-            yield from (f"{note.kind}: {note.series}: {note.text}" for note in made.notes if note not in told)
-            told |= set(made.notes)
-            count, steps = made.design.sizes["scenario"], made.design.sizes["step"]
-            shapes[key] = f"{count:,} x {steps:,} steps of {made.design.attrs['step_hours']:g} h"
-        yield f"case {case.name}: {shapes[key]}, by {', '.join(case.study.methods)}"
-    yield f"{cases[0].study.name}: the study and its data are valid."
+    data: dict[str, Any] = {}
+    for name, case in plan.requested.items():
+        study, key = case.study, plan.data[name]
+        try:
+            made = data[key] = data.get(key) or build_scenarios(study)
+            notes = [note for note in (*made.notes, *study_notes(study, made)) if note not in told]
+        except InputError as error:
+            raise InputError(f"{error}{'' if case.name == BASE else f' (case {case.name})'}") from None
+        yield from (f"{note.kind}: {note.series}: {note.text}" for note in notes)
+        told.update(notes)
+        count, steps = made.design.sizes["scenario"], made.design.sizes["step"]
+        size = cells_in(study, count * steps)
+        memory = ", ".join(f"{m} in about {expected_memory(size, m) / 1024:,.1f} GB" for m in study.methods)
+        yield (
+            f"case {case.name}: {count:,} x {steps:,} steps of {made.design.attrs['step_hours']:g} h, "
+            f"about {expected_variables(study, count * steps):,} variables, by {memory}"
+        )
+    yield f"{plan.cases[0].study.name}: the study and its data are valid."

@@ -1,5 +1,6 @@
 """Watching this process's relatives: their memory, and whether the one that started it still lives."""
 
+import multiprocessing
 import os
 import resource
 import sys
@@ -15,7 +16,8 @@ SHELLS = ("bash", "sh", "dash")
 
 def end_with_parent() -> None:
     """After `kill -9` of a run, its jobs must not go on writing beside those of the next."""
-    parent = psutil.Process().parent()
+    requester = multiprocessing.parent_process()  # a forked job's own parent is only the fork server
+    parent = psutil.Process(requester.pid) if requester else psutil.Process().parent()
     while parent and parent.name() in SHELLS:
         parent = parent.parent()
 

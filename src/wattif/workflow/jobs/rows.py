@@ -1,0 +1,33 @@
+"""The rows that an analysis adds to the result tables, as a file between two jobs."""
+
+import json
+import logging
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wattif.files import write_text
+
+Tables = dict[str, pd.DataFrame]
+
+
+def writes_rows(analysis: Callable[[Any], Tables]) -> Callable[[Any], None]:
+    """Make a job of a function that returns rows for tables/NAME.csv, by NAME."""
+
+    @wraps(analysis)
+    def run(job: Any) -> None:
+        # An analysis solves many programs, and the iterations of them all would bury its own few lines.
+        logging.getLogger("wattif").addFilter(lambda record: record.module != "solution")
+        columns = {name: table.to_dict("list") for name, table in analysis(job).items()}
+        text = json.dumps(columns, default=lambda value: None if pd.isna(value) else value.item())
+        write_text(job.output.rows, text)
+
+    return run
+
+
+def read_rows(path: str | Path) -> Tables:
+    columns = json.loads(Path(path).read_text(encoding="utf-8"))
+    return {name: pd.DataFrame(rows) for name, rows in columns.items()}

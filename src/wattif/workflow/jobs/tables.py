@@ -1,0 +1,96 @@
+"""The `tables` job: one study's tables, networks and provenance, from whatever was solved."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wattif.analysis import summary
+from wattif.analysis.comparison import comparison
+from wattif.analysis.csvfile import write_table
+from wattif.analysis.result import Outcome, Result, Sources, save_results
+from wattif.analysis.tables import result_tables
+from wattif.files import write_text
+from wattif.workflow.failures import Failure
+from wattif.workflow.jobs.folder import prune, publish
+from wattif.workflow.jobs.provenance import provenance
+from wattif.workflow.jobs.rows import Tables, read_rows
+from wattif.workflow.plan import analyses
+from wattif.workflow.plan.cases import Plan
+
+
+def tables(job: Any, missing: Mapping[str, Failure] | None = None) -> None:
+    """`missing` has the inputs that were not made, if this is called after a job has failed."""
+    plan: Plan = job.params.plan
+    folder, missing = Path(job.output.provenance).parent, missing or {}
+    results, copies = list(_results(job, missing)), {}
+    for name, table in _joined(results, _analyses(job, missing)).items():
+        copies[f"tables/{name}.csv"] = Path(job.output.tables) / f"{name}.csv"
+        write_table(table, copies[f"tables/{name}.csv"])
+
+    files: dict[str, dict[str, Any]] = defaultdict(lambda: {"networks": {}, "logs": {}})
+    for names, result, exported in zip(plan.solves(), results, job.input.networks, strict=True):
+        files[result.case]["logs"][result.method] = "logs/solve/{solved}-{method}.log".format(**names)
+        if result.solved and exported not in missing:
+            networks = {f"networks/{names['case']}-{p.name}": p for p in sorted(Path(exported).glob("[!.]*"))}
+            files[result.case]["networks"][result.method] = list(networks)
+            copies |= networks
+    publish(folder, copies)
+    write_text(
+        job.output.provenance, json.dumps(provenance(results, files), indent=1, ensure_ascii=False) + "\n"
+    )
+    save_results(folder, results)
+    prune(folder, plan)
+
+
+def _results(job: Any, missing: Mapping[str, Failure]) -> Iterator[Result]:
+    plan, inputs = job.params.plan, job.input
+    rows = zip(
+        plan.solves(), inputs.scenarios, inputs.programs, inputs.evaluations, inputs.outcomes, strict=True
+    )
+    for names, scenarios, program, evaluation, path in rows:
+        case = plan.requested[names["case"]]
+        outcome = Outcome("failed", missing[path].message) if path in missing else Outcome.load(Path(path))
+        sources = Sources(Path(scenarios), Path(program), Path(evaluation), Path(path).parent)
+        yield Result(case.name, names["method"], case.study, case.sweep, case.point, outcome, sources)
+
+
+def _analyses(job: Any, missing: Mapping[str, Failure]) -> Iterator[tuple[dict[str, str], Tables]]:
+    """The tables of each analysis, with the labels that go in front of their rows."""
+    plan, inputs = job.params.plan, job.input
+    wanted = [*analyses.information(plan), *analyses.saa_estimates(plan), *analyses.on_request(plan)]
+    for names, path in zip(wanted, [*inputs.information, *inputs.saa, *inputs.analyses], strict=True):
+        if path not in missing:
+            method = {"method": names["method"]} if "method" in names else {}
+            yield {"case": plan.requested[names["case"]].name} | method, read_rows(path)
+
+
+def _joined(results: list[Result], analysed: Iterator[tuple[dict[str, str], Tables]]) -> Tables:
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+
+    def add(labels: dict[str, str], tables: Tables) -> None:
+        for name, table in tables.items():
+            parts[name].append(table.assign(**labels)[list(dict.fromkeys([*labels, *table]))])
+
+    noted = set()
+    for stored in results:
+        result = replace(stored)  # a copy, so that its large parts are freed after their use
+        labels = {"case": result.case, "method": result.method}
+        basics = (summary.summary, summary.capacities, summary.convergence)
+        add(labels, {table.__name__: table(result) for table in basics})
+        if result.solved:
+            add(labels, result_tables(result))
+        if result.case not in noted:
+            noted.add(result.case)
+            add({"case": result.case}, {"data_notes": summary.data_notes(result)})
+    for labels, tables in analysed:
+        add(labels, tables)
+    joined = {
+        name: pd.concat([part for part in found if len(part)] or found[:1], ignore_index=True)
+        for name, found in parts.items()
+    }
+    return joined | {"comparison": comparison(joined["summary"])}

@@ -1,0 +1,21 @@
+"""Importing this module imports what the jobs need. The fork server does so once, for all of them."""
+
+import gc
+import os
+from contextlib import suppress
+from importlib import import_module
+
+JOBS = ("prepare", "solve", "networks", "analyses", "saa", "tables")
+MODULES = (
+    *(f"wattif.workflow.jobs.{name}" for name in JOBS),
+    *("wattif.report.page", "wattif.report.index", "snakemake.logging", "snakemake.iocontainers", "netCDF4"),
+)
+
+# Threads do not survive a fork, so BLAS must start none. No job's time depends on them.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+gc.disable()
+for name in MODULES:
+    with suppress(Exception):  # the job that needs it fails in the same way, and reports that
+        import_module(name)
+gc.freeze()  # or each job's collector would walk, and so copy, all that is shared
+gc.enable()
