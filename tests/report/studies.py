@@ -1,12 +1,10 @@
-"""Two small studies, solved in this process, as starting a job for each step would take long."""
+"""Two small studies, and the way from a study to its report."""
+
+from workflow import runs
 
 from wattif.report.page import write_report
 from wattif.study.load import load_study
-from wattif.workflow import prepare
-from wattif.workflow.analysing import analyse
-from wattif.workflow.collect import collect
-from wattif.workflow.plan import Plan
-from wattif.workflow.solving import solve_task
+from wattif.workflow.plan.cases import Plan
 
 GENSET = "</script><img src=x onerror=window.hit=1>$_{a}$ %{x} & <b>co"
 CASE = "=1+1 <i>dear/*_`"
@@ -62,15 +60,7 @@ def solve(home, text, left_out=None):
 
 
 def run(folder, cases, left_out=None):
-    """Write the tables of these cases. The jobs of the case `left_out` do not run, as after a crash."""
-    plan = Plan(folder, cases)
-    skipped = {planned.program.key for planned in plan.cases if planned.case.name == left_out}
-    for task in plan.tasks.values():
-        if task.stage == "networks" or skipped & {step.key for step in task.lineage()}:
-            continue
-        task.folder.mkdir(parents=True, exist_ok=True)
-        if task.stage in ("scenarios", "build"):
-            getattr(prepare, task.stage)(task)
-        else:
-            (solve_task if task.stage == "solve" else analyse)(task, 1)
-    collect(plan)
+    """Write the tables of these cases. The solve of the case `left_out` fails."""
+    if left_out:
+        (folder / "work/cases" / left_out / "full/checkpoint.npz").mkdir(parents=True)
+    runs.run_plan(Plan(cases), folder, *runs.TABLES, check=not left_out)

@@ -44,8 +44,12 @@ def snakemake(folder, *arguments):
 
 def run(study, out, *arguments, cases=(), overrides=(), methods=(), check=True):
     """As `wattif run`, but through `snakemake`. Unless `check` is off, no job may fail."""
+    return run_plan(Plan.load(study, cases, overrides, methods), out, *arguments, check=check)
+
+
+def run_plan(plan, out, *arguments, check=True):
     with patch.object(launch, "run_snakemake", lambda words, folder, *_: snakemake(folder, *words)):
-        done = launch.run_study(Plan.load(study, cases, overrides, methods), out, arguments)
+        done = launch.run_study(plan, out, arguments)
     assert not (check and done.failures), done.failures
     return done
 
