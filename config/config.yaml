@@ -6,4 +6,4 @@ studies:
   - hub
   - microgrid
   - {study: prosumer, cases: [base]}
-  - {study: regions, cases: [small]}
+  - {study: regions, cases: [one_period], methods: [auto, isolated]}

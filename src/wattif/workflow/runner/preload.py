@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from contextlib import suppress
 from importlib import import_module
 
@@ -13,9 +14,14 @@ MODULES = (
 
 # Threads do not survive a fork, so BLAS must start none. No job's time depends on them.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+# xarray would import Dask in every job, only to ask whether an array is one of Dask's. None is.
+sys.modules["dask"] = None  # type: ignore[assignment]
 gc.disable()
 for name in MODULES:
     with suppress(Exception):  # the job that needs it fails in the same way, and reports that
         import_module(name)
+with suppress(Exception):
+    import_module("xarray").backends.list_engines()  # which searches all installed packages, once
 gc.freeze()  # or each job's collector would walk, and so copy, all that is shared
+gc.set_threshold(50_000, 20, 20)
 gc.enable()
