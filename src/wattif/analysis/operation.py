@@ -53,7 +53,7 @@ class Operation:
     @cached_property
     def groups(self) -> pd.DataFrame:
         """The groups of columns, with their expected `cost`, and yearly `energy` and `emissions`."""
-        factors = {
+        factors: dict[str, float | Floats] = {
             "energy": self.yearly_hours,
             "cost": self.program.cost,
             "emissions": self.program.emissions,

@@ -19,7 +19,7 @@ def main(arguments: list[str]) -> int:
     if not any(failure.bad_input for failure in run.failures):
         for folder in [] if paper else (root / folder_name(entry) for entry in config.studies):
             if (folder / "work" / "results.json").exists():
-                print(printable(answer(folder)))
+                print(printable(f"\n== {folder.name} ==\n{answer(folder)}"))
         if (page := root / ("paper/index.html" if paper else "index.html")).exists():
             print(f"\nOpen {page}")
     for failure in run.failures:

@@ -3,8 +3,8 @@
 import logging
 import os
 import shutil
-from collections.abc import Iterator
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -37,14 +37,14 @@ def report_failures(workflow: Any) -> None:
     dag = workflow.dag
     unfinished = set(dag.needrun_jobs())
 
-    def causes(job: Any) -> Iterator[Failure]:
+    @cache
+    def causes(job: Any) -> list[Failure]:
         """The failures of the earliest unfinished jobs on the way to this one."""
         if before := [other for other in dag.dependencies[job] if other in unfinished]:
-            yield from dict.fromkeys(cause for other in before for cause in causes(other))
-        elif job.log:
-            yield Failure.from_log(Path(job.log[0]))
+            return list(dict.fromkeys(cause for other in before for cause in causes(other)))
+        return [Failure.from_log(Path(log_file)) for log_file in job.log]
 
-    failures = {job: list(causes(job)) for job in sorted(unfinished, key=dag.jobid)}
+    failures = {job: causes(job) for job in sorted(unfinished, key=dag.jobid)}
     for failure in dict.fromkeys(failure for found in failures.values() for failure in found):
         log.error(printable(failure.message), extra={"failure": failure})
     missing = {str(path): found[0] for job, found in failures.items() if found for path in job.output}

@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 
 from wattif.files import bundle_root, file_name, write_text
@@ -25,6 +26,7 @@ LOG, FINISHED = Path("logs/snakemake.log"), Path("work/finished")
 ASKS_ONLY = re.compile(r"-n|-S|--(dry-?run|.*dag|.*graph|.*summary|list.*|lint|version|help)(=.*)?")
 CORES = re.compile(r"(--cores|--jobs|-c|-j)?=?([0-9]*|all)")
 ELSEWHERE = re.compile(r"--(profile|executor)|-e")
+SLURM_PLUGIN = "snakemake_executor_plugin_slurm"
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ def run_study(plan: Plan, folder: Path, arguments: Sequence[str] = (), quiet: bo
                 return Run(0, [], current=True)
         write_text(folder / REQUEST, plan.dump())
         log, name = folder / LOG if quiet or plain else None, plan.cases[0].study.name
-        run = run_snakemake(arguments, folder, log, None if quiet else name, lock)
+        run = run_snakemake(
+            [*_job_names(arguments, name), *arguments], folder, log, None if quiet else name, lock
+        )
         if plain and not run.code:
             write_text(folder / FINISHED, _state(folder, request))
         current = holds_request(folder, plan) and not any(map(ASKS_ONLY.fullmatch, arguments))
@@ -103,6 +107,13 @@ def snakemake_arguments(folder: Path, arguments: Sequence[str]) -> list[str]:
     own = [] if has_cores else ["--cores", "all"]
     own += ["--snakefile", str(bundle / "Snakefile"), "--directory", str(folder.resolve())]
     return [*own, "--workflow-profile", str(bundle / "profiles" / "default"), *given]
+
+
+def _job_names(arguments: Sequence[str], study: str) -> list[str]:
+    """No wildcard names the study here, so on Slurm the names of the jobs do."""
+    on_slurm = any(re.search(r"(^|/|=)slurm/?$", word) for word in arguments)
+    prefix = re.sub(r"[^A-Za-z0-9_-]", "_", study)[:50]
+    return [f"--slurm-jobname-prefix={prefix}"] if on_slurm and find_spec(SLURM_PLUGIN) else []
 
 
 def _runs_here(arguments: Sequence[str]) -> bool:

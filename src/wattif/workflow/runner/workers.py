@@ -47,7 +47,7 @@ def use_workers(workflow: Any) -> None:
             )
 
     execute_script.usual = usual  # type: ignore[attr-defined]
-    PythonScript.execute_script = execute_script  # type: ignore[assignment, method-assign]
+    PythonScript.execute_script = execute_script
 
 
 def run_forked(file: str, threads: int) -> None:
