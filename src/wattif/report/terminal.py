@@ -8,7 +8,7 @@ from tabulate import tabulate
 
 from wattif.analysis.result import Result
 from wattif.report.answer import answer, cost_sentence, includes_existing, unserved_sentence, warnings
-from wattif.report.findings import Findings, cost_axis, given_sizes, last_period
+from wattif.report.findings import Findings, cost_axis, last_period
 from wattif.report.formatting import amount, count, percent, shorten
 
 WIDTH = 100
@@ -21,6 +21,7 @@ def answer_text(folder: Path) -> str:
 
 
 def describe(found: Findings) -> str:
+    """As `answer_text`, of a folder that has been read already."""
     parts = [_outcomes(found)] if len(found.results) > 1 else []
     parts.append(_notes(found))
     parts.append(_design(found, found.designs[0]) if found.designs else "No case has a design.")
@@ -85,13 +86,12 @@ def _design(found: Findings, result: Result) -> str:
 
 def _sizes(found: Findings, result: Result, totals: dict[str, str]) -> str:
     """A row for each technology, and a column for each period, or else each node, if they are few."""
-    sizes = found.table("capacities", result)
-    sizes = sizes[sizes["technology"].isin(set(totals) - given_sizes(result.study))]
-    nodes = result.study.modelled_nodes
+    sizes, nodes = found.table("capacities", result), result.study.modelled_nodes
+    columns: list[int] | list[str]
     if 1 < sizes["period"].nunique() <= MOST_COLUMNS:
         by, columns = "period", result.study.periods
     elif 1 < len(nodes) <= MOST_COLUMNS:
-        by, columns, sizes = "node", nodes, last_period(sizes)  # type: ignore[assignment]
+        by, columns, sizes = "node", nodes, last_period(sizes)
     else:
         summed = f"\n(summed over {len(nodes)} nodes)" if len(nodes) > 1 else ""
         return _table([list(item) for item in totals.items()], [], text_columns=1) + summed
