@@ -50,17 +50,21 @@ methods: [full, isolated]
 """
 
 
-def solve(home, text, left_out=None):
+def solve(home, text, left_out=None, may_refuse=False):
     """Take a study's text all the way to its report, and return the results folder."""
     (home / "load.csv").write_text(LOAD)
     (home / "study.yaml").write_text(text, encoding="utf-8")
-    run(home / "results", load_study(home / "study.yaml"), left_out)
+    run(home / "results", load_study(home / "study.yaml"), left_out, may_refuse)
     write_report(home / "results")
     return home / "results"
 
 
-def run(folder, cases, left_out=None):
-    """Write the tables of these cases. The solve of the case `left_out` fails."""
+def run(folder, cases, left_out=None, may_refuse=False):
+    """Write the tables of these cases. The solve of the case `left_out` fails.
+
+    With `may_refuse`, a method or an analysis may say that it does not suit the study, but may not crash.
+    """
     if left_out:
         (folder / "work/cases" / left_out / "full/checkpoint.npz").mkdir(parents=True)
-    runs.run_plan(Plan(cases), folder, *runs.TABLES, check=not left_out)
+    failures = runs.run_plan(Plan(cases), folder, *runs.TABLES, check=False).failures
+    assert left_out or all(may_refuse and failure.bad_input for failure in failures), failures

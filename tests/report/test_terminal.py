@@ -35,7 +35,7 @@ def test_one_figure_or_table_is_made_alone(site, tmp_path):
     folder = shutil.copytree(site, tmp_path / "results", ignore=shutil.ignore_patterns("figures", "latex"))
     for name, suffix in (("costs", "pdf"), ("costs", "csv"), ("outcomes", "tex")):
         write_figure(folder, name, suffix)
-    made = sorted(path.relative_to(folder) for path in folder.glob("[fl]*/*"))
+    made = sorted(path.relative_to(folder) for path in (*folder.glob("figures/*"), *folder.glob("latex/*")))
     assert list(map(str, made)) == ["figures/costs.csv", "figures/costs.pdf", "latex/outcomes.tex"]
     assert all((folder / path).read_bytes() == (site / path).read_bytes() for path in made)
     with pytest.raises(InputError, match=r"no figure named cost\. Choose one of capacities, costs"):
