@@ -9,8 +9,9 @@ from scipy import sparse
 from wattif.errors import SolveError
 from wattif.solve.backends import highs
 from wattif.solve.explain import infeasibility
-from wattif.solve.operate import operate_each
+from wattif.solve.operate import first_stage_values, operate_each
 from wattif.solve.program import Floats, Mask, Program
+from wattif.solve.program.reduce import fold_bounds
 from wattif.solve.program.solution import Progress, Settings, Solution
 
 # Slightly too little capacity costs far more than slightly too much. The later margins are a last resort.
@@ -21,17 +22,53 @@ def investment_of(program: Program) -> Program:
     return program.take(program.rows.where(role="investment"), slice(program.first_stage))
 
 
+def size_limits(program: Program) -> Floats:
+    """The least and the greatest value of each first-stage column, from its bounds and rows on it alone."""
+    own = fold_bounds(investment_of(program))
+    return np.array([own.lower, own.upper])
+
+
 def nearest_design(program: Program, wanted: Floats) -> Floats | None:
     """The allowed design that changes the least investment. None if no design is allowed."""
-    own = investment_of(program)
+    return _nearest(investment_of(program), wanted)
+
+
+def snapped_design(program: Program, design: Floats, money: float, share: float) -> Floats:
+    """The design with each size that lies just beside a limit moved onto it, if the other limits allow.
+
+    A build is dropped if it costs less than `money`. Any other limit counts from within a `share` of itself.
+    """
+    own, values = investment_of(program), first_stage_values(program, design)
+    if values is None:
+        return design
+    lower, upper = own.lower.copy(), own.upper.copy()
+    sizes = ~own.columns.where(role="limit") & ~own.integer
+    for limit in (upper.copy(), lower.copy()):
+        near = np.isclose(values, limit, rtol=share, atol=0)
+        near |= (limit == 0) & (own.cost > 0) & (own.cost * np.abs(values) < money)
+        lower[near & sizes] = upper[near & sizes] = limit[near & sizes]
+    row_lower, row_upper = own.row_lower.copy(), own.row_upper.copy()
+    for limit in (own.row_upper, own.row_lower):
+        near = np.isclose(own.matrix @ values, limit, rtol=share, atol=0) & (limit != 0)
+        near &= abs(own.matrix) @ sizes > 0
+        row_lower[near] = row_upper[near] = limit[near]
+    on_limits = replace(own, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+    for allowed in (on_limits, replace(own, lower=lower, upper=upper)):
+        if (snapped := _nearest(allowed, design)) is not None:
+            return snapped
+    return design
+
+
+def _nearest(own: Program, wanted: Floats) -> Floats | None:
     builds, count = own.builds, len(own.builds)
-    price = own.cost[builds] / own.units()[1] + 1e-6  # what is free should stay as it is too
+    price = np.abs(own.cost[builds]) / own.units()[1] + 1e-6  # what is free should stay as it is too
     moves = replace(own, cost=np.zeros(len(own.cost))).with_columns(
         np.tile(price, 2), np.zeros(2 * count), np.full(2 * count, np.inf)
     )
     built, move = sparse.eye_array(len(own.cost), format="csr")[builds], sparse.eye_array(count)
     ties = sparse.hstack([built, -move, move], format="csr")
-    instance = highs.load(moves.with_rows(ties, wanted, wanted))
+    unit = highs.exponent(np.abs(wanted).max(initial=0) or 1)
+    instance = highs.load(moves.with_rows(ties, wanted, wanted), user_bound_scale=unit)
     if highs.run(instance) != highs.Model.kOptimal:
         return None
     design = np.clip(highs.values(instance)[builds], own.lower[builds], own.upper[builds])
@@ -82,6 +119,8 @@ class Incumbent:
         """Try designs that cover each of these."""
         for margins in MARGINS:
             designs = [covering_design(self._program, each * m) for each in capacities for m in margins]
+            gap, price = self._settings.gap, np.abs(self._program.cost[self._program.builds])
+            designs = [snapped_design(self._program, each, gap / 10 * price @ each, gap) for each in designs]
             runs = operate_each(self._program, designs, self._settings, self._values, explain=False)
             if operable := [run for run in runs if run.values is not None]:
                 run = min(operable, key=lambda each: each.objective)

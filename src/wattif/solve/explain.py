@@ -42,14 +42,15 @@ def infeasibility(program: Program) -> str | None:
     violation, limit = program.columns.where(role="violation"), program.columns.where(role="limit")
     limit &= ~program.columns.where(name="budget")
     upper = np.where(violation, np.inf, program.upper)
-    instance = _solved(replace(program, cost=violation.astype(float), upper=upper))
+    instance = _solved(replace(program, cost=violation.astype(float), upper=upper), program.units()[0])
     if instance is None:
         return _broken_limits(program, limit, upper) or (
             "No operation meets every rule, even with demand left unserved. Look at storage levels, safety "
             "stocks and the sizes that they need."
         )
     short = np.where(violation, highs.values(instance), 0)
-    if short.max(initial=0) <= 1e-7:
+    short[short <= 1e-7 * program.units()[0]] = 0
+    if not short.any():
         return None
     limits = _binding(program, instance)
     cause = (
@@ -94,8 +95,8 @@ def unboundedness(program: Program) -> str | None:
     )
 
 
-def _solved(problem: LinearProblem) -> highs.Highs | None:
-    instance = highs.load(problem, mip_rel_gap=0.01)
+def _solved(problem: LinearProblem, unit: float = 1.0) -> highs.Highs | None:
+    instance = highs.load(problem, mip_rel_gap=0.01, user_bound_scale=highs.exponent(unit))
     return instance if highs.run(instance) == highs.Model.kOptimal else None
 
 
@@ -130,12 +131,12 @@ def _broken_limits(program: Program, limit: Mask, upper: Floats) -> str | None:
     cost = limit / np.where(limit & (program.upper > 0), program.upper, 1)
     for loosest in (hard, np.maximum(hard, upper)):
         lower = np.where(limit, program.upper, program.lower)
-        if instance := _solved(replace(program, cost=cost, lower=lower, upper=loosest)):
+        if instance := _solved(replace(program, cost=cost, lower=lower, upper=loosest), program.units()[0]):
             break
     else:
         return None
     needed, told = highs.values(instance), []
-    for column in np.flatnonzero(limit & (needed > program.upper + 1e-9)):
+    for column in np.flatnonzero(limit & (needed > program.upper * (1 + 1e-9) + 1e-12)):
         group = program.columns.groups.iloc[program.columns.group[column]]
         asked, reached, when = program.upper[column], needed[column], _when(program, group["period"])
         if group["name"] == "dependence":
@@ -154,7 +155,7 @@ def _broken_limits(program: Program, limit: Mask, upper: Floats) -> str | None:
 
 def _shortfalls(program: Program, short: Floats) -> str:
     columns, horizon, told = program.columns, program.horizon, []
-    missing = short > 1e-7
+    missing = short > 0
     for group in np.unique(columns.group[missing])[:3]:
         here = np.flatnonzero(missing & (columns.group == group))
         worst = here[short[here].argmax()]

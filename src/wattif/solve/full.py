@@ -44,7 +44,8 @@ def _highs(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
     stepped, cost_unit = problem.integer.any(), problem.units()[1]
     algorithm = settings.algorithm or ("simplex" if len(problem.row_lower) < 20_000 else "ipx")
     options = {"mip_rel_gap": settings.gap / 2, "mip_abs_gap": 0.0} if stepped else {"solver": algorithm}
-    instance = highs.load(problem.in_units(1, cost_unit), **options)
+    scaled = problem.in_units(1, cost_unit)
+    instance = highs.load(scaled, threads=settings.threads, **highs.scaling(scaled), **options)
     status, info = highs.run(instance, clock.left), instance.getInfo()
     if status == highs.Model.kTimeLimit:
         values = highs.values(instance)
@@ -80,5 +81,5 @@ def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
 
 def _without_noise(problem: LinearProblem, values: Floats) -> Floats:
     """With rounding noise above a lower bound removed, if the rows allow."""
-    tidy = np.where(values - problem.lower < 1e-7, problem.lower, values)
+    tidy = np.where(values - problem.lower < 1e-9 * problem.units()[0], problem.lower, values)
     return tidy if problem.violation(tidy) <= 1e-6 else values

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from threadpoolctl import threadpool_limits
+
 from wattif.solve.auto import auto
 from wattif.solve.benders.loop import benders
 from wattif.solve.full import full
@@ -30,4 +32,6 @@ METHODS: dict[str, Callable[[Program, Settings], Solution]] = {
 
 
 def solve(program: Program, method: str, settings: Settings) -> Solution:
-    return polish(program, METHODS[method](program, settings), settings)
+    """Solve by the method of that name, within `settings.threads`."""
+    with threadpool_limits(1):  # threads go to the blocks, and BLAS would start its own from each
+        return polish(program, METHODS[method](program, settings), settings)

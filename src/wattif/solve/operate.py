@@ -57,7 +57,7 @@ def first_stage_values(program: Program, design: Floats) -> Floats | None:
     limits = own.columns.where(role="limit")
     exact = replace(own, cost=np.zeros(len(own.cost)), lower=np.where(limits, own.upper, own.lower))
     # A solver's design meets its limits only within that solver's tolerance.
-    rounding = 1e-7 * (1 + np.abs(design).max(initial=0))
+    rounding = 1e-7 * (np.abs(design).max(initial=0) or 1)
     size = np.maximum(
         *(np.abs(np.nan_to_num(side, posinf=0, neginf=0)) for side in (own.row_lower, own.row_upper))
     )
@@ -70,7 +70,8 @@ def first_stage_values(program: Program, design: Floats) -> Floats | None:
         lower=np.where(own.columns.where(role="capacity"), own.lower - rounding, exact.lower),
     )
     for problem in (exact, loose):
-        instance = highs.load(problem)
+        # The unit is the design's own, since the other numbers here may be money or tonnes.
+        instance = highs.load(problem, user_bound_scale=highs.exponent(np.abs(design).max(initial=0) or 1))
         if highs.run(instance) == highs.Model.kOptimal:
             return np.clip(highs.values(instance), exact.lower, exact.upper)
     return None
@@ -125,7 +126,8 @@ def _all_scenarios(program: Program, first: Floats) -> Floats | None:
     """Limits on the mean tie the scenarios together."""
     fixed = program.with_first_stage(program.cost[: len(first)], first, first)
     fixed = fixed.take(~fixed.rows.where(role="investment"), slice(None))
-    instance = highs.load(whole_problem(fold_bounds(replace(fixed, integer=np.zeros_like(fixed.integer)))))
+    problem = whole_problem(fold_bounds(replace(fixed, integer=np.zeros_like(fixed.integer))))
+    instance = highs.load(problem, **highs.scaling(problem))
     return (
         highs.values(instance)[: len(program.cost)] if highs.run(instance) == highs.Model.kOptimal else None
     )

@@ -1,28 +1,78 @@
-"""Finishing touches to an exact method's answer."""
+"""Finishing touches to a method's answer."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from wattif.solve.backends import highs
-from wattif.solve.operate import operate
-from wattif.solve.program import Program
-from wattif.solve.program.solution import Settings, Solution
+from wattif.solve.designs import snapped_design
+from wattif.solve.operate import first_stage_values, operate
+from wattif.solve.program import Floats, Program
+from wattif.solve.program.reduce import fold_bounds, pool_limits
+from wattif.solve.program.solution import Settings, Solution, relative_gap
+
+NOISE = 1e-6  # of the total cost: what an interior-point solver leaves even at its tightest
+FURTHEST = 0.01  # of a limit: a size further from it is never moved there
 
 
 def polish(program: Program, solution: Solution, settings: Settings) -> Solution:
-    """Leave no idle size that is free, and operate every scenario well."""
-    if solution.values is None:
+    """Leave no size just beside a limit and no idle one that is free, and operate every scenario well."""
+    if solution.design is None:
         return solution
+    if solution.values is None:  # it is operated and scored by the caller
+        spent = np.abs(program.cost[program.builds]) @ solution.design
+        return replace(solution, design=snapped_design(program, solution.design, NOISE * spent, NOISE))
     values = _without_idle_free_sizes(program, solution.values)
-    if program.risk.weight and len(program.probability) > 1:
+    if program.risk.weight and len(program.probability) > 1 and not program.integer_operation:
         # A scenario that has no weight in the objective may have been operated badly.
         operated = operate(program, values[program.builds], settings, values, explain=False).values
         values = values if operated is None else operated
-    return replace(solution, design=values[program.builds], values=values)
+    values = _snapped(program, values, solution.lower_bound, settings)
+    cost = program.total_cost(values)
+    bound = min(solution.lower_bound, cost)
+    return replace(
+        solution, objective=cost, lower_bound=bound, design=values[program.builds] + 0.0, values=values
+    )
 
 
-def _without_idle_free_sizes(program: Program, values: np.ndarray) -> np.ndarray:
+def _snapped(program: Program, values: Floats, bound: float, settings: Settings) -> Floats:
+    """The values of the snapped design if that is within the gap, or else those given.
+
+    How far sizes move depends on the gap that was reached, so an exact optimum keeps its small plants.
+    """
+    cost, design = program.total_cost(values), values[program.builds]
+    reached = max(NOISE, min(relative_gap(cost, bound), settings.gap))
+    snapped = snapped_design(program, design, reached * abs(cost), min(FURTHEST, math.sqrt(reached) / 2))
+    if np.array_equal(snapped == 0, design == 0) and np.allclose(snapped, design, rtol=1e-12, atol=0):
+        return values
+
+    def acceptable(new: Floats) -> bool:
+        new_cost = program.total_cost(new)
+        worth_it = relative_gap(new_cost, cost) <= reached
+        return new_cost <= cost or (worth_it and relative_gap(new_cost, bound) <= settings.gap)
+
+    # Mostly the operation at hand still meets every row, once it is cut to the new sizes.
+    if (first := first_stage_values(program, snapped)) is None:
+        return values
+    kept = _clipped(program, first, values)
+    if pool_limits(program).violation(kept) <= 1e-6 and acceptable(kept):
+        return kept
+    if program.integer_operation or relative_gap(cost, bound) > settings.gap:  # it ran out of time
+        return values
+    operated = operate(program, snapped, settings, kept, explain=False).values
+    return operated if operated is not None and acceptable(operated) else values
+
+
+def _clipped(program: Program, first: Floats, values: Floats) -> Floats:
+    """These first-stage values, with the operation kept to the bounds that they set."""
+    known = program.matrix[:, : len(first)] @ first
+    moved = replace(program, row_lower=program.row_lower - known, row_upper=program.row_upper - known)
+    operation = fold_bounds(moved.take(slice(None), slice(len(first), None)))
+    return np.concatenate([first, np.clip(values[len(first) :], operation.lower, operation.upper)])
+
+
+def _without_idle_free_sizes(program: Program, values: Floats) -> Floats:
     """What costs nothing may come out at any size. Shrink it to what its operation uses."""
     count, builds = program.first_stage, program.builds
     free = np.zeros(count, dtype=bool)
@@ -39,7 +89,7 @@ def _without_idle_free_sizes(program: Program, values: np.ndarray) -> np.ndarray
         lower=np.where(held, values[:count], program.lower[:count]),
         upper=np.where(held, values[:count], program.upper[:count]),
     )
-    instance = highs.load(problem)
+    instance = highs.load(problem, user_bound_scale=highs.exponent(program.units()[0]))
     if highs.run(instance) != highs.Model.kOptimal:
         return values
     return np.concatenate([highs.values(instance), values[count:]])

@@ -57,9 +57,15 @@ class Resolver:
         scaled = problem.in_units(1.0, self._last.units()[1])
         if program.integer.any():
             # The heuristics take longer than a search among a few steps.
-            instance = highs.load(scaled, mip_rel_gap=self.gap, mip_abs_gap=0.0, mip_heuristic_effort=0.0)
+            instance = highs.load(
+                scaled,
+                mip_rel_gap=self.gap,
+                mip_abs_gap=0.0,
+                mip_heuristic_effort=0.0,
+                **highs.scaling(scaled),
+            )
         else:
-            instance = highs.load(scaled, solver="simplex")
+            instance = highs.load(scaled, solver="simplex", **highs.scaling(scaled))
             if self._basis is not None and program.matrix.shape == self._last.matrix.shape:
                 instance.setBasis(self._basis)
         status = highs.run(instance)

@@ -1,5 +1,8 @@
 """HiGHS, with every option and status checked."""
 
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -16,9 +19,9 @@ FINAL = (Model.kOptimal, Model.kTimeLimit, Model.kInfeasible, Model.kUnbounded, 
 
 
 def load(problem: LinearProblem, **options: Any) -> Highs:
-    """A silent instance that holds the problem."""
+    """A silent instance that holds the problem. It uses one thread unless `threads` is among the options."""
     highs = Highs()
-    configure(highs, output_flag=False, **options)
+    configure(highs, **{"output_flag": False, "threads": 1, "small_matrix_value": 1e-12} | options)
     matrix = problem.matrix
     status = highs.passModel(
         matrix.shape[1],
@@ -42,6 +45,32 @@ def load(problem: LinearProblem, **options: Any) -> Highs:
     return highs
 
 
+def scaling(problem: LinearProblem) -> dict[str, Any]:
+    """Options that bring typical values and costs into the range that HiGHS's absolute tolerances suit."""
+    value, cost = problem.units()
+    return {"user_bound_scale": exponent(value), "user_objective_scale": exponent(cost)}
+
+
+def exponent(typical: float) -> int:
+    """The power of two that brings a number to between 1 and about 10,000."""
+    power = round(math.log2(typical))
+    return min(max(power, 0), 13) - power
+
+
+@contextmanager
+def own_scheduler() -> Iterator[None]:
+    """Keep a run's number of threads apart from that of other runs, ours or the caller's.
+
+    HiGHS has one scheduler for each calling thread. The first run sizes it, and a later run that asks for
+    another number of threads fails.
+    """
+    Highs.resetGlobalScheduler(True)
+    try:
+        yield
+    finally:
+        Highs.resetGlobalScheduler(True)
+
+
 def configure(highs: Highs, **options: Any) -> None:
     # HiGHS signals a bad option by its return code only, and would go on with the default.
     for name, value in options.items():
@@ -49,6 +78,7 @@ def configure(highs: Highs, **options: Any) -> None:
             raise SolveError(f"HiGHS refused the option {name}={value}. HiPO needs highspy-extras installed.")
 
 
+@own_scheduler()
 def run(highs: Highs, seconds: float = np.inf) -> Model:
     """Solve from the current basis. If that ends in no final status, try twice more from scratch."""
     configure(highs, time_limit=highs.getRunTime() + seconds)  # its clock adds up over runs

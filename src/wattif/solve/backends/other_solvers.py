@@ -7,19 +7,20 @@ import numpy as np
 import xarray as xr
 
 from wattif.errors import InputError, SolveError
+from wattif.solve.backends import highs
 from wattif.solve.program import Floats, LinearProblem
 from wattif.solve.program.solution import Settings
 
-# Each solver's names for the relative MIP gap and for the time limit in seconds.
+# Each solver's names for the relative MIP gap, the time limit in seconds and the number of threads.
 OPTIONS = {
-    "highs": ("mip_rel_gap", "time_limit"),
-    "gurobi": ("MIPGap", "TimeLimit"),
-    "cplex": ("mip.tolerances.mipgap", "timelimit"),
-    "xpress": ("miprelstop", "timelimit"),
-    "copt": ("RelGap", "TimeLimit"),
-    "mosek": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME"),
-    "scip": ("limits/gap", "limits/time"),
-    "cbc": ("ratioGap", "seconds"),
+    "highs": ("mip_rel_gap", "time_limit", "threads"),
+    "gurobi": ("MIPGap", "TimeLimit", "Threads"),
+    "cplex": ("mip.tolerances.mipgap", "timelimit", "threads"),
+    "xpress": ("miprelstop", "timelimit", "threads"),
+    "copt": ("RelGap", "TimeLimit", "Threads"),
+    "mosek": ("MSK_DPAR_MIO_TOL_REL_GAP", "MSK_DPAR_OPTIMIZER_MAX_TIME", "MSK_IPAR_NUM_THREADS"),
+    "scip": ("limits/gap", "limits/time", "lp/threads"),
+    "cbc": ("ratioGap", "seconds", "threads"),
     "glpk": ("mipgap", "tmlim"),
 }
 
@@ -31,11 +32,14 @@ def solve_with(name: str, problem: LinearProblem, settings: Settings) -> tuple[F
         raise InputError(f"solver.name: '{name}' is not installed. Install it, or use one of: {known}.")
     gap, limit = settings.gap / 2, settings.time_limit and math.ceil(settings.time_limit)
     options: dict = {
-        key: value for key, value in zip(OPTIONS.get(name, ()), (gap, limit), strict=False) if value
+        key: value
+        for key, value in zip(OPTIONS.get(name, ()), (gap, limit, settings.threads), strict=False)
+        if value
     }
     model = _model(problem)
     try:
-        _, condition = model.solve(name, progress=False, **options)
+        with highs.own_scheduler():
+            _, condition = model.solve(name, progress=False, **options)
     except Exception as error:  # each solver has its own, for a missing licence among others
         raise SolveError(f"{name} failed: {error}") from None
     if condition in ("infeasible", "unbounded", "infeasible_or_unbounded"):

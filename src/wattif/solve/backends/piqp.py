@@ -2,6 +2,7 @@
 
 import atexit
 import math
+import os
 import pickle
 import subprocess
 import sys
@@ -18,6 +19,8 @@ from wattif.errors import SolveError
 from wattif.solve.program import Floats, LinearProblem
 
 COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("piqp_process.py"))]
+# PIQP's sparse solver is serial, but BLAS would start a thread for each core when NumPy is imported.
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 _idle: list[subprocess.Popen] = []
 
@@ -106,7 +109,8 @@ class Piqp:
 
 
 def _start() -> subprocess.Popen:
-    return subprocess.Popen(COMMAND, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    pipe, serial = subprocess.PIPE, os.environ | dict.fromkeys(THREAD_VARIABLES, "1")
+    return subprocess.Popen(COMMAND, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=serial)
 
 
 def _stop(child: subprocess.Popen) -> None:

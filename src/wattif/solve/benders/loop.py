@@ -80,7 +80,7 @@ class Benders:
     def _converge(self) -> tuple[Trial, float, list[Progress]]:
         """`centre` is the cheapest trial, penalties included; `best` the cheapest that is truly feasible."""
         gap, clock, history = self._settings.gap, self._clock, list[Progress]()
-        steps = LevelSet(self.master, self._start, self._subproblems.program, gap, self._piqp)
+        steps = LevelSet(self.master, self._start, self._subproblems.program, self._settings, self._piqp)
         point = steps.first_point()
         centre = best = Trial(point)
         relaxed, bound = bool(self.master.integer.any()), -math.inf

@@ -18,7 +18,6 @@ from wattif.solve.program.extensive_form import with_risk
 TIGHT = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
 }
 MANY_ENTRIES = 250_000  # in all cuts; with fewer, dropping some costs more in iterations than it saves
 IDLE_ROUNDS = 10

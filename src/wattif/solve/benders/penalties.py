@@ -35,7 +35,7 @@ class Penalties:
         ]
         unit = np.zeros(len(families))
         np.maximum.at(unit, family, per_unit)
-        self._rounding = TOLERANCE * max(1, program.units()[0]) * np.concatenate([unit, unit, [1]])
+        self._rounding = TOLERANCE * program.units()[0] * np.concatenate([unit, unit, [1]])
 
     def of_block(self, index: int) -> Floats:
         return self.prices[self._of_block[index]]

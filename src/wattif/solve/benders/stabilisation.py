@@ -14,9 +14,10 @@ from wattif.solve.backends.piqp import Piqp
 from wattif.solve.benders.master import Box, Master, Minimum
 from wattif.solve.benders.start import Start
 from wattif.solve.benders.subproblems import Trial
+from wattif.solve.designs import size_limits
 from wattif.solve.explain import NoOptimum, unboundedness
 from wattif.solve.program import Floats, Program
-from wattif.solve.program.solution import relative_gap
+from wattif.solve.program.solution import Settings, relative_gap
 
 LEVEL = 0.5  # of the way from the cuts' minimum up to the centre's cost
 FIRST_RADIUS = 0.15  # in units of each column's scale
@@ -28,8 +29,11 @@ VERTEX_GAP = 1e-4  # below this, every other point is the minimum itself
 class LevelSet:
     """Level-set stabilisation within a trust region."""
 
-    def __init__(self, master: Master, start: Start, program: Program, gap: float, piqp: Piqp) -> None:
-        self._master, self._start, self._program, self._gap, self._piqp = master, start, program, gap, piqp
+    def __init__(
+        self, master: Master, start: Start, program: Program, settings: Settings, piqp: Piqp
+    ) -> None:
+        self._master, self._start, self._program, self._piqp = master, start, program, piqp
+        self._gap, self._threads, self._limits = settings.gap, settings.threads, size_limits(program)
         self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
         self._level = -math.inf
         self.local = Minimum(-math.inf)  # of the cuts, within the box
@@ -47,10 +51,8 @@ class LevelSet:
     def bound(self, centre: Trial) -> float:
         """The lower bound. Also finds `local`."""
         if self._boxed:
-            with ThreadPoolExecutor(1) as beside:
-                job = beside.submit(self._minimum)
-                self.local = self._minimum(self._box(centre))
-                whole = job.result()
+            with ThreadPoolExecutor(min(2, self._threads)) as pool:
+                whole, self.local = pool.map(self._minimum, [None, self._box(centre)])
             self._resize(centre, whole.cost)
         else:
             whole = self._minimum()
@@ -68,9 +70,10 @@ class LevelSet:
             return vertex
         fixed = self._master.integer & self._stepped
         if left < 5 * self._gap:
-            # Nearly done: what the minimum leaves unbuilt stays so, or the design would have traces of it.
-            builds = self._program.builds
-            fixed[builds] |= vertex[builds] <= self._master.lower[builds]
+            # Nearly done: a size that the minimum has at a limit stays there, and not just beside it.
+            sizes = slice(self._program.first_stage)
+            at_limit = np.isclose(vertex[sizes], self._limits, rtol=1e-9, atol=0).any(axis=0)
+            fixed[sizes] |= at_limit & ~self._program.columns.take(sizes).where(role="limit")
         lower, upper = self._box(centre)
         box = (
             np.where(fixed, vertex, np.minimum(lower, vertex)),

@@ -36,7 +36,7 @@ class WarmBlock:
     """A row with one column, such as dispatch <= availability x size, is kept as that column's bound."""
 
     def __init__(self, block: Block) -> None:
-        self.block = block
+        self.block, self._unit = block, block.problem.units()[0]
         problem, ties = block.problem, len(block.ties)
         single = np.diff(problem.matrix.indptr) == 1
         single[len(block.rows) :] = False
@@ -58,7 +58,9 @@ class WarmBlock:
         matrix = sparse.hstack([problem.matrix[self._rows], -slack, slack], format="csr")
         self._upper, self._slacks = elastic.upper, np.arange(len(problem.cost), len(elastic.cost))
         self.highs = highs.load(
-            replace(elastic, matrix=matrix, row_lower=row_lower, row_upper=row_upper), **OPTIONS
+            replace(elastic, matrix=matrix, row_lower=row_lower, row_upper=row_upper),
+            **OPTIONS,
+            **highs.scaling(problem),
         )
         self._penalties = np.full(2 * ties + 1, np.nan)
         self._basis_keys: Ints | None = None
@@ -87,7 +89,7 @@ class WarmBlock:
         status = highs.run(self.highs)
         if status == highs.Model.kUnbounded:
             raise UnboundedBlock
-        if status != highs.Model.kOptimal or (least > most + 1e-6 * (1 + np.abs(most))).any():
+        if status != highs.Model.kOptimal or (least > most + 1e-6 * (self._unit + np.abs(most))).any():
             return BlockResult(np.inf, np.zeros(len(shared)), np.zeros(len(penalties)))
 
         solution = self.highs.getSolution()

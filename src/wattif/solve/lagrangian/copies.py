@@ -127,9 +127,8 @@ class PricedBlock:
     def __init__(self, local: Local) -> None:
         self._copies, self._lower = local.copies.astype(np.int32), local.problem.lower[local.copies]
         self._unit = local.problem.units()[1]
-        self._highs = highs.load(
-            replace(local.problem, cost=local.problem.cost / self._unit), solver="simplex"
-        )
+        scaled = replace(local.problem, cost=local.problem.cost / self._unit)
+        self._highs = highs.load(scaled, solver="simplex", **highs.scaling(scaled))
 
     def solve(self, prices: Floats, upper: Floats) -> tuple[float, Floats, Floats]:
         """The cost, the copies, and their reduced costs. The cost is NaN if there is no optimum."""

@@ -20,6 +20,7 @@ class Segment:
     def __init__(self, copies: Copies, index: int) -> None:
         program, block, local = copies.program, copies.blocks[index], copies.locals[index]
         self._program, self._probability = program, program.probability[block.scenario]
+        self._unit = local.problem.units()[0]
         links = block.ties[: len(block.columns) - block.own]
         shared = np.concatenate([np.arange(program.first_stage), np.sort(links)])
         behind = np.concatenate([block.columns[: block.own], copies.split.columns[shared]])
@@ -65,10 +66,11 @@ class Segment:
             columns.step == (steps[-1] + 1) % len(copies.segments)
         )
         after &= columns.where(period=block.period)
-        found = {columns.groups["name"][columns.group[column]]: column for column in np.flatnonzero(after)}
-        names = labels["name"][watched[self._last]]
-        self._next_hot = [found[name] for name in names]
-        self._next_start = [found[name.replace("-hot|", "-start|", 1)] for name in names]
+        plants = labels["component"][watched[self._last]]
+        self._next_hot, self._next_start = (
+            [np.flatnonzero(after & columns.where(role=role, component=plant))[0] for plant in plants]
+            for role in ("hot", "start")
+        )
 
     def costs_and_bounds(self, prices: Floats, widths: Floats, operation: Floats) -> tuple[Floats, Floats]:
         """Costs and upper bounds, from those of the classes and the operation in the round before."""
@@ -76,14 +78,16 @@ class Segment:
         upper = np.where(self._taken_over, np.fmin(self._upper, before), self._upper)  # 3.2.15
         started, hot = (np.nan_to_num(operation[at]) for at in (self._next_start, self._next_hot))
         start_cost = self._program.cost[self._next_start] * self._probability
-        cost[self._last] -= start_cost / 2 * np.minimum(1, started / np.maximum(hot, 1e-9))  # 3.2.17
+        cost[self._last] -= (
+            start_cost / 2 * np.minimum(1, started / np.maximum(hot, 1e-9 * self._unit))
+        )  # 3.2.17
         return np.concatenate([prices.ravel(), cost]), np.concatenate([widths.ravel(), upper])
 
     def read(self, values: Floats, operation: Floats) -> Floats:
         """What it builds. Its boundaries are written to `operation`."""
         classes, edges = np.split(values.clip(min=0), [math.prod(self._shape)])
         operation[self.local.shared[~self._taken_over]] = edges[~self._taken_over]
-        return classes.reshape(self._shape).sum(axis=0).round(7)
+        return classes.reshape(self._shape).sum(axis=0).round(7 - round(math.log10(self._unit)))
 
     def paid(self, prices: Floats, values: Floats) -> float:
         """The part of its cost that is not that of running."""

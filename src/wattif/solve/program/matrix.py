@@ -118,8 +118,10 @@ class LinearProblem:
 
     def units(self) -> tuple[float, float]:
         """The size of a typical value, and of a typical cost per unit."""
+        demand = _typical(self.row_lower[self.row_lower == self.row_upper], np.inf)
         sides = np.concatenate([self.row_lower, self.upper])
-        return _typical(sides), _typical(self.cost)
+        # A bound far above the right-hand sides, as on load shedding, only stands for infinity.
+        return _typical(sides[np.abs(sides) < 100 * demand]), _typical(self.cost)
 
     def in_units(self, value: float, cost: float) -> "LinearProblem":
         """The same problem with values and costs counted in these units. Integer columns keep theirs."""
@@ -138,9 +140,11 @@ class LinearProblem:
 
     def violation(self, values: Floats) -> float:
         """The most by which a row or bound is missed, relative to the size of its terms."""
-        activity, size = self.matrix @ values, 1 + abs(self.matrix) @ np.abs(values)
+        typical = self.units()[0]
+        least = np.clip(1, typical / 1e4, typical)  # the size of terms that are all zero, in any unit
+        activity, size = self.matrix @ values, least + abs(self.matrix) @ np.abs(values)
         rows = np.maximum(self.row_lower - activity, activity - self.row_upper) / size
-        bounds = np.maximum(self.lower - values, values - self.upper) / (1 + np.abs(values))
+        bounds = np.maximum(self.lower - values, values - self.upper) / (least + np.abs(values))
         return float(max(rows.max(initial=0), bounds.max(initial=0)))
 
 
@@ -184,6 +188,11 @@ class Program(LinearProblem):
     def first_stage(self) -> int:
         """The number of columns without a scenario. They come before all others."""
         return int((self.columns.scenario == NONE).sum())
+
+    @property
+    def integer_operation(self) -> bool:
+        """Whether any column with a scenario is an integer."""
+        return bool(self.integer[self.first_stage :].any())
 
     def scenario_costs(self, values: Floats) -> Floats:
         """The total cost in each scenario."""
@@ -281,9 +290,9 @@ def _index(groups: dict[str, list]) -> range:
     return range(len(groups.get("name", ())))
 
 
-def _typical(numbers: Floats) -> float:
+def _typical(numbers: Floats, default: float = 1.0) -> float:
     sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
-    return float(np.median(sizes)) if len(sizes) else 1.0
+    return float(np.median(sizes)) if len(sizes) else default
 
 
 _ROW_ARRAYS = ("row_lower", "row_upper")

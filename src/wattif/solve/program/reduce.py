@@ -28,7 +28,8 @@ def fold_bounds(program: Program) -> Program:
     np.maximum.at(lower, matrix.indices[at], low)
     np.minimum.at(upper, matrix.indices[at], high)
 
-    always_true = (entries == 0) & (row_lower <= 1e-9) & (row_upper >= -1e-9) & ~named
+    rounding = 1e-9 * program.units()[0]
+    always_true = (entries == 0) & (row_lower <= rounding) & (row_upper >= -rounding) & ~named
     free = np.isneginf(row_lower) & np.isposinf(row_upper)
     folded = replace(
         program, matrix=matrix, row_lower=row_lower, row_upper=row_upper, lower=lower, upper=upper
