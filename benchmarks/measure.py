@@ -16,7 +16,7 @@ from wattif.model.plain import plain_network
 from wattif.model.program import build_program
 from wattif.scenarios.build import build_scenarios
 from wattif.solve.backends.piqp import Piqp
-from wattif.solve.blocks.solver import WarmBlock
+from wattif.solve.blocks.solver import Request, WarmBlock
 from wattif.solve.blocks.split import split
 from wattif.solve.blocks.thread_pool import ThreadPool
 from wattif.solve.methods import solve
@@ -54,7 +54,10 @@ def floor(program, values, cores):
     point, price = parts.shared_values(presolved.reduce(values)), np.abs(program.cost).max()
     started = time.perf_counter()
     with ThreadPool(WarmBlock, parts.blocks, cores) as pool:
-        pool.call("solve", [(point[b.shared], np.full(2 * len(b.ties) + 1, price)) for b in parts.blocks])
+        pool.call(
+            "solve",
+            [(Request(point[b.shared], np.full(2 * len(b.shared) + 1, price)),) for b in parts.blocks],
+        )
     return time.perf_counter() - started
 
 

@@ -105,7 +105,7 @@ def test_repairing_moves_links_but_not_the_design(monkeypatch):
     monkeypatch.setattr(
         Benders,
         "_repair_links",
-        lambda self, trial, cost: repaired.append((trial, repair(self, trial, cost))) or repaired[-1][1],
+        lambda self, trial, *rest: repaired.append((trial, repair(self, trial, *rest))) or repaired[-1][1],
     )
     assert_brackets(program, solve(program, "benders", Settings(gap=1e-2, segment_days=3 / 24)))
     assert any(np.sum(after.slack) < np.sum(before.slack) for before, after in repaired)

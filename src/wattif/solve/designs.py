@@ -18,19 +18,15 @@ from wattif.solve.program.solution import Progress, Settings, Solution
 MARGINS = [(1, 1.005), (1.02, 1.1, 1.25)]
 
 
-def investment_of(program: Program) -> Program:
-    return program.take(program.rows.where(role="investment"), slice(program.first_stage))
-
-
 def size_limits(program: Program) -> Floats:
     """The least and the greatest value of each first-stage column, from its bounds and rows on it alone."""
-    own = fold_bounds(investment_of(program))
+    own = fold_bounds(program.investment())
     return np.array([own.lower, own.upper])
 
 
 def nearest_design(program: Program, wanted: Floats) -> Floats | None:
     """The allowed design that changes the least investment. None if no design is allowed."""
-    return _nearest(investment_of(program), wanted)
+    return _nearest(program.investment(), wanted)
 
 
 def snapped_design(program: Program, design: Floats, money: float, share: float) -> Floats:
@@ -38,7 +34,7 @@ def snapped_design(program: Program, design: Floats, money: float, share: float)
 
     A build is dropped if it costs less than `money`. Any other limit counts from within a `share` of itself.
     """
-    own, values = investment_of(program), first_stage_values(program, design)
+    own, values = program.investment(), first_stage_values(program, design)
     if values is None:
         return design
     lower, upper = own.lower.copy(), own.upper.copy()
@@ -85,7 +81,7 @@ def allowed_design(program: Program, wanted: Floats) -> Floats:
 
 def at_limit(program: Program) -> Mask:
     """The builds for which the limits leave no room. An interior-point solver stalls on those."""
-    own = investment_of(program)
+    own = program.investment()
     instance = highs.load(replace(own, integer=np.zeros_like(own.integer)), solver="simplex")
     most = np.full(len(own.builds), np.inf)
     for at, build in enumerate(own.builds):
@@ -97,13 +93,16 @@ def at_limit(program: Program) -> Mask:
 
 def covering_design(program: Program, capacities: Floats) -> Floats:
     """The cheapest design with at least the capacities among these values, as far as the limits allow."""
-    own = investment_of(program)
-    sized = own.columns.where(role="capacity")
-    least = np.where(sized, np.clip(capacities[: len(sized)], own.lower, own.upper), own.lower)
+    own = program.investment()
     vintages = own.take(own.row_lower == own.row_upper, slice(None))
-    instance = highs.load(replace(vintages, lower=least, cost=own.cost / own.units()[1] + 1e-6))
-    highs.run(instance)
-    return allowed_design(program, highs.values(instance)[own.builds])
+    # A build that makes up no capacity is itself the size that operation sees.
+    direct = own.columns.where(role="build") & (abs(vintages.matrix).sum(axis=0) == 0)
+    sized = own.columns.where(role="capacity") | direct
+    least = np.where(sized, np.clip(capacities[: len(sized)], own.lower, own.upper), own.lower)
+    cheapest = replace(vintages, lower=least, cost=np.abs(own.cost) / own.units()[1] + 1e-6)
+    instance = highs.load(cheapest, user_bound_scale=highs.exponent(np.abs(least[sized]).max(initial=0) or 1))
+    solved = highs.run(instance) == highs.Model.kOptimal
+    return allowed_design(program, (highs.values(instance) if solved else least)[own.builds])
 
 
 class Incumbent:

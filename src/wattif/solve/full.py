@@ -11,12 +11,14 @@ from wattif.solve.backends import highs
 from wattif.solve.backends.piqp import Piqp
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import Floats, LinearProblem, Program
-from wattif.solve.program.extensive_form import whole_problem
+from wattif.solve.program.extensive_form import row_duals, whole_problem
 from wattif.solve.program.presolve import presolve
-from wattif.solve.program.solution import Clock, Progress, Settings, Solution
+from wattif.solve.program.solution import Clock, OutOfTime, Progress, Settings, Solution
 from wattif.solve.shape import best_solver
 
-Found = tuple[Floats, float] | None  # values and a lower bound; None if there is no optimum
+Found = (
+    tuple[Floats, float, Floats | None] | None
+)  # values, lower bound and duals; None if there is no optimum
 
 
 def full(program: Program, settings: Settings) -> Solution:
@@ -37,7 +39,11 @@ def full(program: Program, settings: Settings) -> Solution:
     values[program.integer] = values[program.integer].round()
     cost = program.total_cost(values)
     history = [Progress(1, clock.elapsed, min(bound, cost), cost).log("full")]
-    return Solution.bounded(program, values, bound, settings.gap, history)
+    solution = Solution.bounded(program, values, bound, settings.gap, history)
+    if not settings.duals or found[2] is None:
+        return solution
+    duals, weights = row_duals(presolved.program, found[2])
+    return replace(solution, duals=presolved.restore_duals(duals), weights=weights)
 
 
 def _highs(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
@@ -50,15 +56,19 @@ def _highs(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
     if status == highs.Model.kTimeLimit:
         values = highs.values(instance)
         if len(values) != len(problem.cost) or problem.violation(values) > 1e-6:
-            raise SolveError(
+            raise OutOfTime(
                 "HiGHS ran out of time before it had a design. Raise solver.time_limit, or use `benders`."
             )
-        return values, info.mip_dual_bound * cost_unit if stepped else -math.inf
+        return values, info.mip_dual_bound * cost_unit if stepped else -math.inf, None
     if status != highs.Model.kOptimal:
         return None
-    return highs.values(instance), (
-        info.mip_dual_bound if stepped else info.objective_function_value
-    ) * cost_unit
+    if stepped:
+        return highs.values(instance), info.mip_dual_bound * cost_unit, None
+    return (
+        highs.values(instance),
+        info.objective_function_value * cost_unit,
+        highs.duals(instance) * cost_unit,
+    )
 
 
 def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
@@ -71,10 +81,14 @@ def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
             answer = piqp.solve_linear(problem, min(1e-8, settings.gap / 100), clock.left)
         values = answer.values
         if answer.solved and problem.violation(values) <= 1e-6:
-            return _without_noise(problem, values), answer.bound
+            return _without_noise(problem, values), answer.bound, answer.duals
         reason = "PIQP found no optimum."
     except SolveError as error:
         reason = str(error)
+    if not clock.left:
+        raise OutOfTime(
+            "PIQP ran out of time before it had a design. Raise solver.time_limit, or use `benders`."
+        )
     logging.getLogger("wattif").warning(f"{reason} HiGHS takes over.")
     return _highs(problem, replace(settings, algorithm=None), clock)
 

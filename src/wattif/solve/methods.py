@@ -1,6 +1,7 @@
 """The methods by name."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from threadpoolctl import threadpool_limits
 
@@ -13,7 +14,7 @@ from wattif.solve.lagrangian.consensus import consensus
 from wattif.solve.lagrangian.subgradient import subgradient
 from wattif.solve.polish import polish
 from wattif.solve.program import Program
-from wattif.solve.program.solution import Settings, Solution
+from wattif.solve.program.solution import Settings, Solution, ctrl_c_as_time_limit
 from wattif.solve.sequential import sequential
 
 EXACT = ("auto", "full", "benders")
@@ -33,5 +34,6 @@ METHODS: dict[str, Callable[[Program, Settings], Solution]] = {
 
 def solve(program: Program, method: str, settings: Settings) -> Solution:
     """Solve by the method of that name, within `settings.threads`."""
-    with threadpool_limits(1):  # threads go to the blocks, and BLAS would start its own from each
+    # The threads go to the blocks. BLAS would start further ones from each of them.
+    with threadpool_limits(1), ctrl_c_as_time_limit() if settings.interruptible else nullcontext():
         return polish(program, METHODS[method](program, settings), settings)

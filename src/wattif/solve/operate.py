@@ -1,5 +1,7 @@
 """The evaluation of a design: it is operated as well as it can be over every whole, connected year."""
 
+import math
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,21 +9,29 @@ import numpy as np
 
 from wattif.solve.backends import highs
 from wattif.solve.blocks.pool import worker_pool
-from wattif.solve.blocks.solver import UnboundedBlock, WarmBlock
-from wattif.solve.blocks.split import Block, split
+from wattif.solve.blocks.solver import Request, UnboundedBlock, WarmBlock
+from wattif.solve.blocks.split import Block, Split, split
 from wattif.solve.explain import no_optimum
-from wattif.solve.program import Floats, Ints, Program
+from wattif.solve.program import NONE, Floats, Ints, Program
 from wattif.solve.program.extensive_form import whole_problem
 from wattif.solve.program.presolve import presolve
 from wattif.solve.program.reduce import fold_bounds
-from wattif.solve.program.solution import Settings, Solution
+from wattif.solve.program.solution import OutOfTime, Settings, Solution
 
 
 def operate(
-    program: Program, design: Floats, settings: Settings, guess: Floats | None = None, explain: bool = True
+    program: Program,
+    design: Floats,
+    settings: Settings,
+    guess: Floats | None = None,
+    explain: bool = True,
+    seconds: float = math.inf,
 ) -> Solution:
-    """A solution that is `feasible`, or `infeasible` with the reason. `guess` is values to start from."""
-    return operate_each(program, [design], settings, guess, explain)[0]
+    """A solution that is `feasible`, or `infeasible` with the reason. `guess` is values to start from.
+
+    `settings.time_limit` is for finding a design, and does not apply. After `seconds`, OutOfTime is raised.
+    """
+    return operate_each(program, [design], settings, guess, explain, seconds)[0]
 
 
 def operate_each(
@@ -30,16 +40,17 @@ def operate_each(
     settings: Settings,
     guess: Floats | None = None,
     explain: bool = True,
+    seconds: float = math.inf,
 ) -> list[Solution]:
     """Several designs. Each starts from the basis of the one before, so it costs a fraction of the first."""
-    presolved = presolve(program, merge=True)
+    deadline, presolved = time.time() + seconds, presolve(program, merge=True)
     smaller, firsts = presolved.program, [first_stage_values(program, design) for design in designs]
-    valid = [first for first in firsts if first is not None]
-    if program.limits_on_mean and len(program.probability) > 1 and program.rows.where(role="limit").any():
-        found = iter([_all_scenarios(smaller, first) for first in valid])
+    valid, years = [first for first in firsts if first is not None], split(smaller, None, soft_limits=False)
+    if len(years.master.cost) > smaller.first_stage or smaller.integer_operation:
+        found = iter([_all_years(smaller, first, settings, deadline) for first in valid])
     else:
         start = None if guess is None else presolved.reduce(guess)
-        found = iter(_year_by_year(smaller, valid, settings, start))
+        found = iter(_year_by_year(years, valid, settings, start, deadline))
     solutions = []
     for design, first in zip(designs, firsts, strict=True):
         if first is None or (values := next(found)) is None:
@@ -53,7 +64,7 @@ def operate_each(
 
 def first_stage_values(program: Program, design: Floats) -> Floats | None:
     """The capacities that follow from a design, and each limit in full. None if the design breaks a limit."""
-    own = program.take(program.rows.where(role="investment"), slice(program.first_stage)).with_design(design)
+    own = program.investment().with_design(design)
     limits = own.columns.where(role="limit")
     exact = replace(own, cost=np.zeros(len(own.cost)), lower=np.where(limits, own.upper, own.lower))
     # A solver's design meets its limits only within that solver's tolerance.
@@ -78,16 +89,16 @@ def first_stage_values(program: Program, design: Floats) -> Floats | None:
 
 
 def _year_by_year(
-    program: Program, firsts: list[Floats], settings: Settings, guess: Floats | None
+    years: Split, points: list[Floats], settings: Settings, guess: Floats | None, deadline: float
 ) -> list[Floats | None]:
-    years, count = split(program, None), program.first_stage
-    # Each year has its own limit rows, so its budget is all that such a row allows.
-    rows, allowed = years.master.matrix, years.master.row_upper
-    points = [
-        np.concatenate([first, rows[:, count:].T @ (allowed - rows[:, :count] @ first)]) for first in firsts
-    ]
     arguments = [
-        ([point[block.shared] for point in points], guess if guess is None else guess[block.columns])
+        (
+            [
+                Request(point[block.shared], np.full(2 * len(block.shared) + 1, np.inf), deadline)
+                for point in points
+            ],
+            guess if guess is None else guess[block.columns],
+        )
         for block in years.blocks
     ]
     with worker_pool(_YearSolver, years.blocks, settings) as pool:
@@ -105,13 +116,13 @@ class _YearSolver:
         self._block = block
         self._basis_keys: Ints | None = None
 
-    def operate(self, points: list[Floats], guess: Floats | None) -> list[Floats | None]:
-        solver, no_slack = WarmBlock(self._block), np.full(2 * len(self._block.ties) + 1, np.inf)
+    def operate(self, requests: list[Request], guess: Floats | None) -> list[Floats | None]:
+        solver = WarmBlock(self._block)
         solver.start_from_basis(self._basis_keys)
         try:
-            found = [solver.values(point, no_slack, None if at else guess) for at, point in enumerate(points)]
+            found = [solver.values(each, None if at else guess) for at, each in enumerate(requests)]
         except UnboundedBlock:
-            return [None] * len(points)
+            return [None] * len(requests)
         self._basis_keys = solver.basis_keys()
         return found
 
@@ -122,12 +133,15 @@ class _YearSolver:
         self._basis_keys = basis_keys
 
 
-def _all_scenarios(program: Program, first: Floats) -> Floats | None:
-    """Limits on the mean tie the scenarios together."""
+def _all_years(program: Program, first: Floats, settings: Settings, deadline: float) -> Floats | None:
+    """As one problem, where rows tie the years together, as a limit on the mean does."""
     fixed = program.with_first_stage(program.cost[: len(first)], first, first)
-    fixed = fixed.take(~fixed.rows.where(role="investment"), slice(None))
-    problem = whole_problem(fold_bounds(replace(fixed, integer=np.zeros_like(fixed.integer))))
-    instance = highs.load(problem, **highs.scaling(problem))
-    return (
-        highs.values(instance)[: len(program.cost)] if highs.run(instance) == highs.Model.kOptimal else None
-    )
+    integer = program.integer & (program.columns.scenario != NONE)
+    holds_operation = abs(program.matrix) @ (program.columns.scenario != NONE) > 0
+    fixed = replace(fixed, integer=integer).take(holds_operation | (program.rows.step != NONE), slice(None))
+    problem = whole_problem(fold_bounds(fixed))
+    instance = highs.load(problem, mip_rel_gap=settings.gap / 2, **highs.scaling(problem))
+    status = highs.run(instance, max(0, deadline - time.time()))
+    if status == highs.Model.kTimeLimit:
+        raise OutOfTime
+    return highs.values(instance)[: len(program.cost)] if status == highs.Model.kOptimal else None

@@ -1,11 +1,11 @@
-"""Choices made from a program's shape. The measurements behind them are in docs/performance.md."""
+"""Choices made from a program's shape."""
 
 from wattif.solve.blocks.solver import ReloadedBlock, WarmBlock
 from wattif.solve.program import Program
 
 FEW_SIZES = 12
 YEAR_ROWS = 200_000
-SEGMENT_DAYS = 14.0
+SEGMENT_DAYS = 14.0  # a warm pass over such segments is over ten times as fast as one over a whole year
 WARM_ROWS = 1_000_000  # HiGHS holds about a gigabyte for these
 
 

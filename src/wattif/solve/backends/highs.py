@@ -52,9 +52,9 @@ def scaling(problem: LinearProblem) -> dict[str, Any]:
 
 
 def exponent(typical: float) -> int:
-    """The power of two that brings a number to between 1 and about 10,000."""
+    """The power of two that brings a number to between 1 and about 100,000."""
     power = round(math.log2(typical))
-    return min(max(power, 0), 13) - power
+    return min(max(power, 0), 17) - power
 
 
 @contextmanager
@@ -152,6 +152,10 @@ def set_costs(highs: Highs, cost: Floats) -> None:
 
 def values(highs: Highs) -> Floats:
     return floats(highs.getSolution().col_value)
+
+
+def duals(highs: Highs) -> Floats:
+    return floats(highs.getSolution().row_dual)
 
 
 def floats(numbers: list[float]) -> Floats:

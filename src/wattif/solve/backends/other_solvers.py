@@ -8,7 +8,7 @@ import xarray as xr
 
 from wattif.errors import InputError, SolveError
 from wattif.solve.backends import highs
-from wattif.solve.program import Floats, LinearProblem
+from wattif.solve.program import Floats, Ints, LinearProblem
 from wattif.solve.program.solution import Settings
 
 # Each solver's names for the relative MIP gap, the time limit in seconds and the number of threads.
@@ -25,8 +25,10 @@ OPTIONS = {
 }
 
 
-def solve_with(name: str, problem: LinearProblem, settings: Settings) -> tuple[Floats, float] | None:
-    """Values and a lower bound, or None if there is no optimum."""
+def solve_with(
+    name: str, problem: LinearProblem, settings: Settings
+) -> tuple[Floats, float, Floats | None] | None:
+    """Values, a lower bound and any duals, or None if there is no optimum."""
     if name not in linopy.available_solvers:
         known = ", ".join(["piqp", *linopy.available_solvers])
         raise InputError(f"solver.name: '{name}' is not installed. Install it, or use one of: {known}.")
@@ -36,7 +38,7 @@ def solve_with(name: str, problem: LinearProblem, settings: Settings) -> tuple[F
         for key, value in zip(OPTIONS.get(name, ()), (gap, limit, settings.threads), strict=False)
         if value
     }
-    model = _model(problem)
+    model, rows = _model(problem)
     try:
         with highs.own_scheduler():
             _, condition = model.solve(name, progress=False, **options)
@@ -52,11 +54,17 @@ def solve_with(name: str, problem: LinearProblem, settings: Settings) -> tuple[F
         raise SolveError(f"{name} ended with the status '{condition}' and no valid solution.")
     cost, stepped = float(problem.cost @ values), problem.integer.any()
     if condition != "optimal" or (stepped and name not in OPTIONS):
-        return values, -math.inf
-    return values, cost - stepped * gap * abs(cost)
+        return values, -math.inf, None
+    duals = np.zeros(len(problem.row_lower)) if settings.duals and not stepped else None
+    if duals is not None:
+        for constraint, index in rows.items():
+            duals[index] += model.constraints[constraint].dual.to_numpy()
+    return values, cost - stepped * gap * abs(cost), duals
 
 
-def _model(problem: LinearProblem) -> linopy.Model:
+def _model(problem: LinearProblem) -> tuple[linopy.Model, dict[str, Ints]]:
+    """Also returns the problem's rows behind each constraint."""
+    behind = {}
     model, labels = linopy.Model(), np.empty(len(problem.cost), dtype=int)
     for name, chosen in (("stepped", problem.integer), ("continuous", ~problem.integer)):
         if len(index := np.flatnonzero(chosen)):
@@ -84,6 +92,7 @@ def _model(problem: LinearProblem) -> linopy.Model:
             rows = np.flatnonzero(wanted & (lengths == length))
             at, dim = matrix.indptr[rows, None] + np.arange(length), f"rows{len(model.constraints)}"
             left = expression(matrix.data[at], matrix.indices[at], (dim, "_term"))
-            model.add_constraints(left, sign, xr.DataArray(side[rows], dims=dim))
+            model.add_constraints(left, sign, xr.DataArray(side[rows], dims=dim), name=dim)
+            behind[dim] = rows
     model.add_objective(expression(problem.cost, np.arange(len(labels)), ("_term",)))
-    return model
+    return model, behind

@@ -17,6 +17,7 @@ from scipy import sparse
 
 from wattif.errors import SolveError
 from wattif.solve.program import Floats, LinearProblem
+from wattif.solve.program.solution import Clock
 
 COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("piqp_process.py"))]
 # PIQP's sparse solver is serial, but BLAS would start a thread for each core when NumPy is imported.
@@ -61,8 +62,8 @@ class Piqp:
         assert child.stdin and child.stdout
         fields = {name: getattr(problem, name) for name in LinearProblem.__dataclass_fields__}
         fields["curvature"] = np.zeros(len(problem.cost)) if curvature is None else curvature
-        alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), child.kill)
-        alarm.start()
+        done = threading.Event()
+        threading.Thread(target=_kill_when_late, args=(child, seconds, done), daemon=True).start()
         try:
             pickle.dump((fields, settings), child.stdin, protocol=5)
             child.stdin.flush()
@@ -73,7 +74,7 @@ class Piqp:
             _stop(child)
             raise
         finally:
-            alarm.cancel()
+            done.set()
         return PiqpResult(
             answer["status"] == "PIQP_SOLVED", answer["values"], answer["duals"], answer["bound"]
         )
@@ -106,6 +107,14 @@ class Piqp:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _kill_when_late(child: subprocess.Popen, seconds: float, done: threading.Event) -> None:
+    clock = Clock(seconds)
+    while not done.wait(min(0.2, clock.left)):
+        if not clock.left:
+            return child.kill()
+    return None
 
 
 def _start() -> subprocess.Popen:

@@ -1,31 +1,37 @@
 """Benders decomposition over scenario x period x time segment: exact, with one cut per block."""
 
 import math
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from wattif.errors import SolveError
+from wattif.errors import InputError, SolveError
 from wattif.solve.backends.piqp import Piqp
 from wattif.solve.benders.checkpoint import Checkpoint
 from wattif.solve.benders.master import Master
 from wattif.solve.benders.stabilisation import LevelSet
 from wattif.solve.benders.start import coarse_solution, start_at
-from wattif.solve.benders.subproblems import Subproblems, Trial, cheaper
+from wattif.solve.benders.subproblems import CHECK_PROGRAM_AT, MAX_RISE, Subproblems, Trial, cheaper
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.blocks.split import split
+from wattif.solve.designs import covering_design
 from wattif.solve.explain import NoOptimum, no_optimum
+from wattif.solve.operate import first_stage_values
 from wattif.solve.program import Floats, Program
+from wattif.solve.program.extensive_form import row_duals
 from wattif.solve.program.presolve import presolve
-from wattif.solve.program.solution import Clock, Progress, Settings, Solution, relative_gap
+from wattif.solve.program.reduce import with_shortfalls
+from wattif.solve.program.solution import Clock, OutOfTime, Progress, Settings, Solution, relative_gap
 from wattif.solve.shape import block_solver, segment_days
 
 RELAXED_GAP = 1e-3  # stepped sizes are continuous until this gap is reached
 NEAR_GAP = 0.05  # further out, slack says more about the point than about the penalties
 REPAIR_WITHIN = 5  # times the gap asked for; further out, repairing costs more passes than it saves
 MAX_ITERATIONS = 1000
+RESERVE = 4  # making a point feasible takes about this many times as long as the first pass
+GRACE_SECONDS = 3.0  # beyond the time limit, for operating the best design
 
 
 def benders(program: Program, settings: Settings) -> Solution:
@@ -37,25 +43,26 @@ class Benders:
     """Keeps its cuts and warm blocks, so that solving again after `change` takes few iterations."""
 
     def __init__(self, program: Program, settings: Settings) -> None:
+        if program.integer_operation:
+            raise InputError("The method `benders` needs operation without integers. Use `full` or `auto`.")
+        settings = replace(settings, duals=settings.duals and not program.integer.any())
         self.program, self._settings, self._clock = program, settings, Clock(settings.time_limit)
+        self._reserve = 0.0  # seconds kept back for making the best point feasible
         with ExitStack() as resources:
             self._piqp = resources.enter_context(Piqp())
-            self._presolved = presolve(program, merge=True)
+            self._presolved = presolve(with_shortfalls(program), merge=True)
             smaller = self._presolved.program
             self.split = parts = split(smaller, settings.segment_days or segment_days(smaller))
             pool = resources.enter_context(worker_pool(block_solver(smaller), parts.blocks, settings))
             self._subproblems = Subproblems(parts, pool, settings)
             self._checkpoint = Checkpoint(settings.checkpoint, parts)
-            saved = self._checkpoint.load()
-            self._start = (
-                saved.start
-                if saved
-                else start_at(parts, coarse_solution(smaller, self._piqp, self._clock.left / 4))
-            )
+            if saved := self._checkpoint.load():
+                self._start, self._subproblems.penalties.prices = saved.start, saved.prices
+            else:
+                self._start = start_at(parts, coarse_solution(smaller, self._piqp, self._clock.left / 4))
             self.master = Master(parts, self._start)
-            if saved:
+            if saved and not settings.duals:  # saved cuts have lost their blocks' duals
                 self.master.add_rows(saved.cuts, saved.constants)
-                self._subproblems.penalties.prices = saved.prices
             self._resources = resources.pop_all()
 
     def change(self, cost: Floats, lower: Floats, upper: Floats) -> None:
@@ -72,62 +79,125 @@ class Benders:
             return no_optimum(self.program)
         if math.isinf(best.cost):
             raise SolveError("Benders was stopped before it had a feasible design. Raise solver.time_limit.")
-        values = self._presolved.restore(self._subproblems.values(best))
+        values = self._presolved.restore(self._subproblems.values(best))[: len(self.program.cost)]
         self._start = replace(self._start, point=best.point)
         self._checkpoint.discard()
-        return Solution.bounded(self.program, values, bound, self._settings.gap, history)
+        solution = Solution.bounded(self.program, values, bound, self._settings.gap, history)
+        if not self._settings.duals or (combined := self.master.duals()) is None:
+            return solution
+        duals, weights = row_duals(self._presolved.program, combined)
+        return replace(solution, duals=self._presolved.restore_duals(duals), weights=weights)
 
     def _converge(self) -> tuple[Trial, float, list[Progress]]:
         """`centre` is the cheapest trial, penalties included; `best` the cheapest that is truly feasible."""
-        gap, clock, history = self._settings.gap, self._clock, list[Progress]()
-        steps = LevelSet(self.master, self._start, self._subproblems.program, self._settings, self._piqp)
+        gap, history = self._settings.gap, list[Progress]()
+        steps = LevelSet(
+            self.master, self._start, self._subproblems.program, self._settings, self._piqp, self._seconds
+        )
         point = steps.first_point()
         centre = best = Trial(point)
         relaxed, bound = bool(self.master.integer.any()), -math.inf
 
-        for iteration in range(1, MAX_ITERATIONS + 1):
-            trial = self._cut_at(point)
-            if relative_gap(centre.cost, bound) < REPAIR_WITHIN * gap:
-                trial = self._repair_links(trial, centre.cost)
-            centre = cheaper(centre, trial)
-            if not (relaxed or np.any(trial.slack)):
-                best = cheaper(best, trial)
-            bound = max(bound, steps.bound(centre))
-            if relative_gap(centre.cost, bound) < NEAR_GAP:
-                centre = self._raise_penalties(centre, if_paying=1.5 * (centre.cost - bound))
-            left = relative_gap(centre.cost, bound) if clock.left else 0
-            if relaxed and left <= max(gap, RELAXED_GAP):
-                relaxed, centre = False, Trial(centre.point)
-                bound = max(bound, steps.restore_steps(centre))
-            elif left <= gap < relative_gap(best.cost, bound):
-                best = cheaper(best, self._subproblems.operate_design(centre))
-                if relative_gap(best.cost, bound) > gap and clock.left:
-                    centre = self._raise_penalties(centre, if_paying=0)
-            history.append(
-                Progress(iteration, clock.elapsed, min(bound, best.cost), best.cost).log(
-                    "benders", centre.cost
+        def record() -> None:
+            line = Progress(len(history) + 1, self._clock.elapsed, min(bound, best.cost), best.cost)
+            history.append(line.log("benders", centre.cost))
+
+        with suppress(OutOfTime):
+            for _ in range(MAX_ITERATIONS):
+                trial = self._cut_at(point) if history else self._first_cuts(point)
+                if relative_gap(centre.cost, bound) < REPAIR_WITHIN * gap:
+                    trial = self._repair_links(trial, centre.cost, self._seconds())
+                centre = cheaper(centre, trial)
+                if not (relaxed or np.any(trial.slack)):
+                    best = cheaper(best, trial)
+                bound = max(bound, steps.bound(centre))
+                if relative_gap(centre.cost, bound) < NEAR_GAP:
+                    centre = self._raise_penalties(centre, if_paying=1.5 * (centre.cost - bound))
+                left = relative_gap(centre.cost, bound)
+                if relaxed and left <= max(gap, RELAXED_GAP):
+                    relaxed, centre = False, Trial(centre.point)
+                    bound = max(bound, steps.restore_steps(centre))
+                elif left <= gap < relative_gap(best.cost, bound):
+                    best = cheaper(best, self._without_slack(centre, self._seconds()))
+                    if relative_gap(best.cost, bound) > gap:
+                        centre = self._raise_penalties(centre, if_paying=0)
+                record()
+                if relative_gap(best.cost, bound) <= gap:
+                    return best, bound, history
+                self._checkpoint.save_if_due(
+                    replace(self._start, point=centre.point), self.master, self._subproblems.penalties
                 )
-            )
-            if relative_gap(best.cost, bound) <= gap or not (clock.left or math.isinf(centre.cost)):
-                break
-            self._checkpoint.save_if_due(
-                replace(self._start, point=centre.point), self.master, self._subproblems.penalties
-            )
-            point = steps.next_point(centre)
+                point = steps.next_point(centre)
+        if centre is not best or math.isinf(best.cost):
+            best = self._best_when_stopped(centre, best)
+        record()
         return best, bound, history
 
-    def _cut_at(self, point: Floats) -> Trial:
+    def _seconds(self) -> float:
+        return max(0.0, self._clock.left - self._reserve)
+
+    def _first_cuts(self, point: Floats) -> Trial:
+        """Without this pass there is no design, so it has no time limit."""
+        clock = Clock()
         trial, answers = self._subproblems.evaluate(point)
+        self.master.add_cuts(point, answers)
+        self._reserve = min(RESERVE * clock.elapsed, self._clock.left / 3)
+        return trial
+
+    def _cut_at(self, point: Floats) -> Trial:
+        trial, answers = self._subproblems.evaluate(point, self._seconds())
         self.master.add_cuts(point, answers)
         return trial
 
-    def _repair_links(self, trial: Trial, to_beat: float) -> Trial:
+    def _without_slack(self, trial: Trial, seconds: float) -> Trial:
+        """A feasible trial near this one, or one of infinite cost."""
+        clock, penalties = Clock(seconds, interruptible=False), self._subproblems.penalties
+        if self._paid(trial)[-1] or self._paid(trial)[penalties.of_sizes].any():
+            trial = self._with_capacity_added(trial, seconds)
+        return self._subproblems.operate_design(trial, clock.left) if np.any(trial.slack) else trial
+
+    def _with_capacity_added(self, trial: Trial, seconds: float) -> Trial:
+        return self._at_sizes(self._subproblems.needed_sizes(trial.point, seconds), seconds) or trial
+
+    def _at_sizes(self, wanted: Floats, seconds: float) -> Trial | None:
+        """The trial at the cheapest allowed design that covers a point's sizes."""
+        program = self._subproblems.program
+        first = first_stage_values(program, covering_design(program, wanted))
+        if first is None or (point := self.master.with_first_stage(wanted, first)) is None:
+            return None
+        return self._repair_links(self._subproblems.evaluate(point, seconds)[0], math.inf, seconds)
+
+    def _best_when_stopped(self, centre: Trial, best: Trial) -> Trial:
+        """Make the centre feasible in the time left. Only a run that has no design yet takes longer."""
+        penalties, trial = self._subproblems.penalties, centre
+        clock = Clock(self._clock.left + GRACE_SECONDS, interruptible=False)
+        with suppress(OutOfTime):
+            if self.master.integer.any():
+                trial = self._at_sizes(
+                    centre.point, clock.left if math.isfinite(best.cost) else math.inf
+                ) or Trial(centre.point)
+            if math.isfinite(trial.cost):
+                best = cheaper(best, self._without_slack(trial, clock.left))
+        # As slack gets dearer, the blocks buy capacity in its place. Links rise least, since a neighbour can
+        # buy capacity to meet a link, whereas nothing widens a yearly limit.
+        while math.isinf(best.cost) and math.isfinite(trial.cost) and penalties.risen < MAX_RISE:
+            penalties.rise(~penalties.of_sizes)
+            penalties.rise(~penalties.of_sizes & ~penalties.of_links)
+            trial = self._with_capacity_added(trial, math.inf)
+            if not np.any(trial.slack):
+                best = trial
+            elif penalties.risen > CHECK_PROGRAM_AT:
+                best = self._subproblems.operate_design(trial)
+        return best
+
+    def _repair_links(self, trial: Trial, to_beat: float, seconds: float) -> Trial:
         """Move links to where blocks took them, which saves penalties. Few blocks change, so it is cheap."""
+        clock = Clock(seconds, interruptible=False)
         while trial.cost - (paid := self._paid(trial).sum()) < to_beat and paid > 0:
             point = self.master.moved(trial.point, trial.missed)
             if point is None or np.array_equal(point, trial.point):
                 break
-            repaired = self._subproblems.evaluate(point)[0]
+            repaired = self._subproblems.evaluate(point, clock.left)[0]
             if self._paid(repaired).sum() > 0.8 * paid:
                 return cheaper(trial, repaired)
             trial = repaired

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,16 +13,26 @@ from wattif.solve.backends.piqp import Piqp
 from wattif.solve.benders.start import Start
 from wattif.solve.blocks.solver import BlockResult
 from wattif.solve.blocks.split import Block, Split
-from wattif.solve.program import Floats, LinearProblem
+from wattif.solve.program import Floats, Ints, LinearProblem
 from wattif.solve.program.extensive_form import with_risk
+from wattif.solve.program.solution import OutOfTime
 
 TIGHT = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
 MANY_ENTRIES = 250_000  # in all cuts; with fewer, dropping some costs more in iterations than it saves
+MANY_DUALS = 50_000_000  # kept with the cuts, at four bytes each
 IDLE_ROUNDS = 10
 Box = tuple[Floats, Floats]
+
+
+class Origin(NamedTuple):
+    """The duals of a block that gave a cut, and what the cut's row was divided by."""
+
+    rows: Ints
+    duals: np.ndarray
+    unit: float
 
 
 @dataclass(frozen=True)
@@ -39,21 +50,28 @@ class Master:
         master, blocks, program = split.master, split.blocks, split.program
         self.shared, self.integer = len(master.cost), master.integer
         self.lower, self.upper = master.lower, master.upper
-        self._blocks, self._builds, self._cost_unit = blocks, program.builds, start.cost / 1000
+        self._split, self._blocks, self._builds, self._cost_unit = (
+            split,
+            blocks,
+            program.builds,
+            start.cost / 1000,
+        )
         self._unit = np.where(master.integer, 1, start.scale)
         matrix = master.matrix @ sparse.diags_array(self._unit)
         size = abs(matrix).max(axis=1).toarray() if matrix.nnz else np.zeros(matrix.shape[0])
         size[size == 0] = 1
+        self._row_unit = size
         continuous = replace(master, integer=np.zeros(self.shared, dtype=bool))
         self._rows = continuous.scaled(size, self._unit, self._cost_unit)
         floors = np.array([_least_cost(block) for block in blocks]) / self._cost_unit
         estimates = self._rows.with_columns(np.ones(len(blocks)), floors, np.full(len(blocks), np.inf))
-        scenario = np.concatenate([split.scenario, [block.scenario for block in blocks]])
+        scenario = np.concatenate([split.scenario, [block.scenario for block in blocks]]).astype(int)
         self._problem = with_risk(estimates, scenario, program.probability, program.risk)
         self._whole, self._boxed = (highs.load(self._problem, solver="simplex", **TIGHT) for _ in range(2))
         self._projection = highs.load(_distance_problem(self._rows), solver="simplex", **TIGHT)
         self.cuts = sparse.csr_array((0, len(self._problem.cost)))
         self.constants, self._idle = np.zeros(0), np.zeros(0, dtype=int)
+        self._origins: list[Origin | None] = []
 
     def change(self, cost: Floats, lower: Floats, upper: Floats) -> None:
         """Give the first columns other costs and bounds. The cuts stay valid."""
@@ -81,10 +99,15 @@ class Master:
         cuts.eliminate_zeros()
         size = np.sqrt(abs(cuts).max(axis=1).toarray())
         self.add_rows(sparse.csr_array(sparse.diags_array(1 / size) @ cuts), constants / size)
+        self._origins[len(self._origins) - count :] = [
+            None if answer.duals is None else Origin(block.rows, answer.duals, unit)
+            for block, answer, unit in zip(self._blocks, answers, size, strict=True)
+        ]
 
     def add_rows(self, cuts: sparse.csr_array, constants: Floats) -> None:
         self.cuts = sparse.vstack([self.cuts, cuts], format="csr")
         self.constants = np.concatenate([self.constants, constants])
+        self._origins += [None] * len(constants)
         self._idle = np.pad(self._idle, (0, len(constants)))
         for instance in (self._whole, self._boxed):
             highs.add_rows(instance, cuts, constants, np.full(len(constants), np.inf))
@@ -93,13 +116,17 @@ class Master:
         """A cut is idle while it binds at no minimum. Without it, the bound stays valid and no lower."""
         self._idle += 1
         idle = self._idle > IDLE_ROUNDS
-        if self.cuts.nnz > MANY_ENTRIES and idle.any():
+        kept_duals = sum(len(origin.duals) for origin in self._origins if origin)
+        if (self.cuts.nnz > MANY_ENTRIES or kept_duals > MANY_DUALS) and idle.any():
+            self._origins = [origin for origin, gone in zip(self._origins, idle, strict=True) if not gone]
             rows = (len(self._problem.row_lower) + np.flatnonzero(idle)).astype(np.int32)
             for instance in (self._whole, self._boxed):
                 instance.deleteRows(len(rows), rows)
             self.cuts, self.constants, self._idle = self.cuts[~idle], self.constants[~idle], self._idle[~idle]
 
-    def minimum(self, box: Box | None = None, integer_gap: float | None = None) -> Minimum:
+    def minimum(
+        self, box: Box | None = None, integer_gap: float | None = None, seconds: float = math.inf
+    ) -> Minimum:
         """Without a box, a lower bound. With an `integer_gap`, sizes are whole steps."""
         lower, upper = box or (self.lower, self.upper)
         if integer_gap is None:
@@ -111,7 +138,9 @@ class Master:
             instance = highs.load(
                 problem, mip_rel_gap=integer_gap, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-8
             )
-        status = highs.run(instance)
+        status = highs.run(instance, seconds)
+        if status == highs.Model.kTimeLimit:
+            raise OutOfTime
         if status != highs.Model.kOptimal:
             return Minimum(math.inf if status == highs.Model.kInfeasible else -math.inf)
         cost = instance.getObjectiveValue() if integer_gap is None else instance.getInfo().mip_dual_bound
@@ -122,7 +151,23 @@ class Master:
             point[self.integer] = point[self.integer].round()
         return Minimum(cost * self._cost_unit, np.clip(point, lower, upper))
 
-    def interior(self, level: float, box: Box, piqp: Piqp) -> Floats | None:
+    def duals(self) -> Floats | None:
+        """The duals of `whole_problem` that prove the lower bound, if there is one.
+
+        The dual of a cut is the weight of the block's duals that made it (Dantzig and Wolfe's argument).
+        """
+        if self.minimum().point is None:
+            return None
+        ends = [len(self._row_unit), len(self._problem.row_lower)]
+        own, tail, weights = np.split(highs.duals(self._whole), ends)
+        duals = np.zeros(len(self._split.program.row_lower))
+        duals[self._split.rows] = own * self._cost_unit / self._row_unit
+        for origin, weight in zip(self._origins, weights, strict=True):
+            if origin and weight:
+                duals[origin.rows] += weight / origin.unit * origin.duals.astype(float)
+        return np.concatenate([duals, tail])
+
+    def interior(self, level: float, box: Box, piqp: Piqp, seconds: float) -> Floats | None:
         """A point well inside the set where the cuts allow a cost of at most `level`."""
         problem = self._within(box)
         problem = problem.with_rows(
@@ -130,7 +175,7 @@ class Master:
         )
         flat = replace(problem, cost=np.zeros_like(problem.cost))
         try:
-            answer = piqp.solve(flat, check_duality_gap=False, eps_abs=1e-5, max_iter=50)
+            answer = piqp.solve(flat, None, seconds, check_duality_gap=False, eps_abs=1e-5, max_iter=50)
         except SolveError:
             return None
         usable = answer.solved or flat.violation(answer.values) < 1e-4
@@ -146,8 +191,15 @@ class Master:
             return None
         return np.clip(highs.values(self._projection)[: self.shared] * self._unit, lower, upper)
 
+    def with_first_stage(self, point: Floats, first: Floats) -> Floats | None:
+        """The nearest point with these first-stage values."""
+        return self.nearest(
+            point, (np.r_[first, self.lower[len(first) :]], np.r_[first, self.upper[len(first) :]])
+        )
+
     def moved(self, point: Floats, by: Floats | float) -> Floats | None:
         """The same design with some links moved, as far as the rows allow. Other links make room."""
+        by = by * (np.arange(self.shared) >= self._split.program.first_stage)
         wanted, design = (
             np.clip(point + by, self.lower, self.upper),
             np.isin(np.arange(self.shared), self._builds),

@@ -1,4 +1,4 @@
-"""The prices at which a block may miss a link, a budget or a demand that must be served.
+"""The prices at which a block may miss a link, a budget, a size or a demand that must be served.
 
 Any price gives valid lower bounds, and a low one gives gentler cuts. So prices start low, and rise where
 they turn out to be worth paying.
@@ -16,23 +16,32 @@ TOLERANCE = 1e-8  # slack below this share of a typical value is rounding
 
 
 class Penalties:
-    """One price for each family of links or budgets and each direction, and a last one for violations."""
+    """One price for each family of shared columns and each direction, and a last one for violations."""
 
     def __init__(self, split: Split) -> None:
-        program, links = split.program, len(split.columns)
-        timed = program.columns.step != NONE
-        dearest = np.abs(program.cost[timed]).max(initial=0) or program.units()[1]
+        program, links, sizes = split.program, len(split.columns), split.program.first_stage
+        capital = program.size_prices()[program.columns.group[:sizes]]
+        dearest = np.abs(program.cost[program.columns.step != NONE]).max(initial=0)
+        if program.columns.where(role="violation").any() and capital.any():
+            # Where all demand must be served, one step can have to pay for a whole plant.
+            dearest = max(dearest, np.median(capital[capital > 0]) / 2)
+        dearest = dearest or program.units()[1]
         per_unit = np.concatenate([np.ones(links), abs(split.budgets).max(axis=1).toarray()])
         prices = np.maximum(START * dearest / per_unit, 2 * np.abs(split.master.cost))
+        prices[:sizes] = np.where(capital > 0, 1.01 * capital, prices[:sizes])
         families, family = np.unique(split.family, return_inverse=True)
         first = np.zeros(len(families))
         np.maximum.at(first, family, prices)
         self._first = np.concatenate([first, first, [2 * dearest]])
         self.prices = self._first.copy()
         self._of_block = [
-            np.concatenate([family[block.ties], len(first) + family[block.ties], [2 * len(first)]])
+            np.concatenate([family[block.shared], len(first) + family[block.shared], [2 * len(first)]])
             for block in split.blocks
         ]
+        self.of_sizes, self.of_links = (
+            np.isin(np.arange(len(self.prices)), [some, len(first) + some])
+            for some in (family[:sizes], family[sizes:links])
+        )
         unit = np.zeros(len(families))
         np.maximum.at(unit, family, per_unit)
         self._rounding = TOLERANCE * program.units()[0] * np.concatenate([unit, unit, [1]])

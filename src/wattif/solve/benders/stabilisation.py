@@ -6,6 +6,7 @@ pivots. It grows when a step reaches its level or little is left to gain, and go
 """
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -30,12 +31,18 @@ class LevelSet:
     """Level-set stabilisation within a trust region."""
 
     def __init__(
-        self, master: Master, start: Start, program: Program, settings: Settings, piqp: Piqp
+        self,
+        master: Master,
+        start: Start,
+        program: Program,
+        settings: Settings,
+        piqp: Piqp,
+        seconds: Callable[[], float],
     ) -> None:
         self._master, self._start, self._program, self._piqp = master, start, program, piqp
         self._gap, self._threads, self._limits = settings.gap, settings.threads, size_limits(program)
         self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
-        self._level = -math.inf
+        self._level, self._seconds = -math.inf, seconds
         self.local = Minimum(-math.inf)  # of the cuts, within the box
 
     def first_point(self) -> Floats:
@@ -80,7 +87,7 @@ class LevelSet:
             np.where(fixed, vertex, np.maximum(upper, vertex)),
         )
         self._level = level = self.local.cost + LEVEL * (centre.cost - self.local.cost)
-        point = self._master.interior(level, box, self._piqp)
+        point = self._master.interior(level, box, self._piqp, self._seconds())
         return vertex if point is None else point
 
     def _resize(self, centre: Trial, bound: float) -> None:
@@ -102,7 +109,7 @@ class LevelSet:
             self._boxed, self._radius = False, max(self._radius, 1)
 
     def _minimum(self, box: Box | None = None) -> Minimum:
-        return self._master.minimum(box, self._gap / 4 if self._stepped else None)
+        return self._master.minimum(box, self._gap / 4 if self._stepped else None, self._seconds())
 
     def _box(self, centre: Trial) -> Box:
         master = self._master

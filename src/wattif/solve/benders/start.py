@@ -4,7 +4,6 @@ import logging
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from wattif.errors import SolveError
 from wattif.solve.backends.piqp import Piqp
@@ -14,7 +13,7 @@ from wattif.solve.program.coarse import coarsen
 from wattif.solve.program.extensive_form import whole_problem
 
 SCENARIO_STEPS = 9_000  # scenarios are taken for the coarse solve until they have this many steps
-COARSE_ROWS = 170_000
+COARSE_ROWS = 170_000  # a coarser start costs more in iterations than it saves
 SECONDS = 120
 
 
@@ -72,12 +71,10 @@ def start_at(split: Split, values: Floats) -> Start:
     cost = float(np.abs(program.cost * values) @ weights) or value_unit * cost_unit * program.horizon.steps
 
     groups, builds = columns.groups, program.builds
-    greatest, price = np.zeros(len(groups)), np.zeros(len(groups))
+    greatest, price = np.zeros(len(groups)), program.size_prices()
     np.maximum.at(greatest, columns.group, np.abs(values))
-    price[columns.group[builds]] = program.cost[builds] / groups["scale"].to_numpy()[columns.group[builds]]
-    price = pd.Series(price).groupby([groups["technology"], groups["node"]]).transform("max").to_numpy()
     noticeable = 0.1 * cost / np.sqrt(max(1, len(builds))) / np.where(price > 0, price, np.inf)
-    floor = np.where(price > 0, noticeable / groups["scale"].to_numpy(), 0.1 * value_unit)
+    floor = np.where(price > 0, noticeable, 0.1 * value_unit)
     scale = np.maximum(greatest, floor)[columns.group[split.columns]]
     limits = columns.take(split.columns).where(role="limit") & (split.master.upper[: len(scale)] > 0)
     scale = np.where(limits, split.master.upper[: len(scale)], scale)
@@ -85,5 +82,8 @@ def start_at(split: Split, values: Floats) -> Start:
 
     # A budget's scale is an even share of its row.
     summed, others = abs(split.master.matrix[:, len(scale) :]), abs(split.master.matrix[:, : len(scale)])
-    share = (others @ scale / np.maximum(1, summed.sum(axis=1))) @ summed
-    return Start(point, np.concatenate([scale, np.maximum(share, np.abs(point[len(scale) :]))]), cost)
+    sides = np.nan_to_num([split.master.row_lower, split.master.row_upper], posinf=0, neginf=0)
+    share = ((others @ scale + np.abs(sides).max(axis=0)) / np.maximum(1, summed.sum(axis=1))) @ summed
+    share = np.maximum(share, np.abs(point[len(scale) :]))
+    one_step = value_unit * abs(split.budgets).max(axis=1).toarray()
+    return Start(point, np.concatenate([scale, np.where(share > 0, share, one_step)]), cost)

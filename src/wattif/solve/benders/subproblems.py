@@ -1,19 +1,22 @@
 """The blocks' side of Benders decomposition: what a point costs, and the operation behind that cost."""
 
 import math
+import time
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from wattif.errors import SolveError
 from wattif.solve.benders.penalties import Penalties
-from wattif.solve.blocks.solver import BlockResult, UnboundedBlock
+from wattif.solve.blocks.solver import BlockResult, Request, UnboundedBlock
 from wattif.solve.blocks.split import Split
 from wattif.solve.blocks.thread_pool import WorkerPool
+from wattif.solve.designs import size_limits
 from wattif.solve.explain import NoOptimum, infeasibility
 from wattif.solve.operate import operate
 from wattif.solve.program import Floats, Mask, Program
-from wattif.solve.program.solution import Settings
+from wattif.solve.program.solution import OutOfTime, Settings
 
 CHECK_PROGRAM_AT = 1e3  # penalties that had to rise this much suggest that there is no optimum
 MAX_RISE = 1e9
@@ -41,13 +44,13 @@ class Subproblems:
         self.program: Program = split.program
         self.penalties = Penalties(split)
         self._split, self._pool, self._settings = split, pool, settings
-        self._scenario = np.array([block.scenario for block in split.blocks])
+        self._scenario = np.array([block.scenario for block in split.blocks], dtype=int)
 
-    def evaluate(self, point: Floats) -> tuple[Trial, list[BlockResult]]:
+    def evaluate(self, point: Floats, seconds: float = math.inf) -> tuple[Trial, list[BlockResult]]:
         """Solve every block at a point."""
         while True:
             try:
-                answers = self._pool.call("solve", self._arguments(point))
+                answers = self._pool.call("solve", self._requests(point, seconds))
                 break
             except UnboundedBlock:  # perhaps only because slack is too cheap
                 if self.penalties.risen > CHECK_PROGRAM_AT:
@@ -62,7 +65,7 @@ class Subproblems:
         operating = np.array([answer.cost for answer in answers])
         if not slack.any():  # at a high price even rounding would count, and it may be negative
             operating -= [answer.slack @ self.penalties.of_block(at) for at, answer in enumerate(answers)]
-        costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating)
+        costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating, len(program.probability))
         cost = program.risk.of(costs, program.probability)
         return Trial(point, cost, slack, missed=self._missed(answers)), answers
 
@@ -74,11 +77,19 @@ class Subproblems:
         if self.penalties.risen > MAX_RISE:
             raise SolveError("Benders finds no design that meets every limit exactly. Try the method `full`.")
 
-    def operate_design(self, trial: Trial) -> Trial:
+    def needed_sizes(self, point: Floats, seconds: float = math.inf) -> Floats:
+        """Where the blocks take the shared columns if they may buy capacity, each at its whole cost."""
+        limits = size_limits(self.program)
+        return point + self._missed(self._pool.call("solve", self._requests(point, seconds, limits)))
+
+    def operate_design(self, trial: Trial, seconds: float = math.inf) -> Trial:
         """Operate a point's design over whole years, from its blocks' values. That leaves no slack."""
         values = self._assemble(trial.point)
-        run = operate(self.program, values[self.program.builds], self._settings, values, explain=False)
-        return Trial(trial.point) if run.values is None else Trial(trial.point, run.objective, 0, run.values)
+        with suppress(OutOfTime):
+            run = operate(self.program, values[self.program.builds], self._settings, values, False, seconds)
+            if run.values is not None:
+                return Trial(trial.point, run.objective, 0, run.values)
+        return Trial(trial.point)
 
     def values(self, trial: Trial) -> Floats:
         """The values behind a trial without slack. They are checked against every row of the program."""
@@ -93,13 +104,23 @@ class Subproblems:
         above, below = np.zeros((2, len(self._split.master.cost)))
         for block, answer in zip(self._split.blocks, answers, strict=True):
             for most, slack in zip((above, below), np.split(answer.slack[:-1], 2), strict=True):
-                most[block.ties] = np.maximum(most[block.ties], slack)
+                most[block.shared] = np.maximum(most[block.shared], slack)
         return above - below
 
     def _assemble(self, point: Floats) -> Floats:
-        return self._split.assemble(point, self._pool.call("values", self._arguments(point)))
+        return self._split.assemble(point, self._pool.call("values", self._requests(point)))
 
-    def _arguments(self, point: Floats) -> list[tuple]:
-        return [
-            (point[block.shared], self.penalties.of_block(at)) for at, block in enumerate(self._split.blocks)
-        ]
+    def _requests(
+        self, point: Floats, seconds: float = math.inf, limits: Floats | None = None
+    ) -> list[tuple]:
+        deadline, requests = time.time() + seconds, []
+        for at, block in enumerate(self._split.blocks):
+            own = None if limits is None else limits[:, block.shared[: len(block.shared) - len(block.ties)]]
+            requests.append(
+                (
+                    Request(
+                        point[block.shared], self.penalties.of_block(at), deadline, self._settings.duals, own
+                    ),
+                )
+            )
+        return requests

@@ -1,5 +1,7 @@
 """One block in its own HiGHS instance, which always starts from the block's last basis."""
 
+import math
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,7 +13,8 @@ from wattif.errors import SolveError
 from wattif.solve.backends import highs
 from wattif.solve.blocks.split import Block
 from wattif.solve.program import Floats, Ints
-from wattif.solve.program.reduce import divided
+from wattif.solve.program.reduce import BoundRows
+from wattif.solve.program.solution import OutOfTime
 
 OPTIONS = {
     "solver": "simplex",
@@ -20,12 +23,26 @@ OPTIONS = {
 
 
 @dataclass(frozen=True)
+class Request:
+    """A point at which to solve a block."""
+
+    shared: Floats
+    penalties: Floats  # the price of each of the result's slacks; an infinite one forbids it
+    deadline: float = math.inf  # as time.time() counts, since a worker may be on another machine
+    duals: bool = False
+    size_limits: Floats | None = (
+        None  # if given, the block may change sizes between these, at their penalties
+    )
+
+
+@dataclass(frozen=True)
 class BlockResult:
     """A block's cost at a point, penalties included. At any other it is at least cost + slope @ the move."""
 
     cost: float
     slope: Floats
-    slack: Floats  # above and below each tie, then the sum of the violations
+    slack: Floats  # above each shared column, then below each, then the sum of the violations
+    duals: np.ndarray | None = None  # of the program's rows in the block
 
 
 class UnboundedBlock(SolveError):
@@ -33,85 +50,51 @@ class UnboundedBlock(SolveError):
 
 
 class WarmBlock:
-    """A row with one column, such as dispatch <= availability x size, is kept as that column's bound."""
+    """A row with one column, such as dispatch <= availability x size, is kept as that column's bound.
 
-    def __init__(self, block: Block) -> None:
-        self.block, self._unit = block, block.problem.units()[0]
-        problem, ties = block.problem, len(block.ties)
-        single = np.diff(problem.matrix.indptr) == 1
-        single[len(block.rows) :] = False
-        at = problem.matrix.indptr[:-1][single]
-        self._bounded, self._factor = problem.matrix.indices[at], problem.matrix.data[at]
-        self._moving_columns = np.unique(self._bounded).astype(np.int32)
+    Links and budgets always have slack. Slack on sizes would turn those bounds into rows, which is slow. So
+    only an `elastic` twin has it, which takes over where the block has no solution at the sizes given.
+    """
+
+    def __init__(self, block: Block, elastic: bool = False) -> None:
+        self.block, self._unit, self._elastic = block, block.problem.units()[0], elastic
+        self._sizes = len(block.shared) - len(block.ties)
+        soft = np.arange(0 if elastic else self._sizes, len(block.shared))
+        self._soft = np.concatenate([soft, len(block.shared) + soft])
+        problem = block.problem.with_columns(*np.zeros((3, len(self._soft))))
+        slack = block.coupling[:, soft]
+        matrix = sparse.hstack([block.problem.matrix, slack, -slack], format="csr")
+        self._lower, self._upper = problem.lower, problem.upper
+        self._slacks = np.arange(len(block.columns), len(problem.cost))
+
+        self._single = single = np.diff(matrix.indptr) == 1
+        self._bounds = BoundRows(matrix[single])
+        self._moving_columns = np.unique(self._bounds.columns).astype(np.int32)
         self._bound_coupling = block.coupling[single]
         self._bound_limits = problem.row_lower[single], problem.row_upper[single]
 
-        self._rows = np.flatnonzero(~single)
-        coupling = block.coupling[self._rows]
+        coupling = block.coupling[~single]
         self._moving_rows = np.flatnonzero(np.diff(coupling.indptr)).astype(np.int32)
         self._row_coupling = coupling[self._moving_rows]
-        row_lower, row_upper = problem.row_lower[self._rows], problem.row_upper[self._rows]
+        row_lower, row_upper = problem.row_lower[~single], problem.row_upper[~single]
         self._row_limits = row_lower[self._moving_rows], row_upper[self._moving_rows]
 
-        slack = sparse.eye_array(len(row_lower), ties, k=ties - len(row_lower))
-        elastic = problem.with_columns(*np.zeros((3, 2 * ties)))
-        matrix = sparse.hstack([problem.matrix[self._rows], -slack, slack], format="csr")
-        self._upper, self._slacks = elastic.upper, np.arange(len(problem.cost), len(elastic.cost))
-        self.highs = highs.load(
-            replace(elastic, matrix=matrix, row_lower=row_lower, row_upper=row_upper),
-            **OPTIONS,
-            **highs.scaling(problem),
-        )
-        self._penalties = np.full(2 * ties + 1, np.nan)
+        problem = replace(problem, matrix=matrix[~single], row_lower=row_lower, row_upper=row_upper)
+        self.highs = highs.load(problem, **OPTIONS, **highs.scaling(block.problem))
+        self._penalties = np.zeros(0)
         self._basis_keys: Ints | None = None
         self._last: tuple[Floats, BlockResult] | None = None
+        self._twin: WarmBlock | None = None
 
-    def solve(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> BlockResult:
-        """`penalties` prices each slack of the answer. An infinite price forbids it."""
-        asked = np.concatenate([shared, penalties])
-        if self._last is None or not np.array_equal(asked, self._last[0]):
-            self._last = None  # in case the solve raises
-            self._last = asked, self._solve(shared, penalties, guess)
-        return self._last[1]
+    def solve(self, request: Request, guess: Floats | None = None) -> BlockResult:
+        return self._solver_for(request, guess)._cached(request)
 
-    def _solve(self, shared: Floats, penalties: Floats, guess: Floats | None) -> BlockResult:
-        self._price(penalties)
-        moved = self._bound_coupling @ shared
-        low, high = divided(self._bound_limits[0] - moved, self._bound_limits[1] - moved, self._factor)
-        lower, upper = self.block.problem.lower.copy(), self._upper[: len(self.block.columns)].copy()
-        np.maximum.at(lower, self._bounded, low)
-        np.minimum.at(upper, self._bounded, high)
-        least, most = lower[self._moving_columns], upper[self._moving_columns]
-        self.highs.changeColsBounds(len(least), self._moving_columns, least, np.maximum(least, most))
-        moved = self._row_coupling @ shared
-        highs.set_row_bounds(self.highs, self._moving_rows, *(side - moved for side in self._row_limits))
-        self._warm_start(guess)
-        status = highs.run(self.highs)
-        if status == highs.Model.kUnbounded:
-            raise UnboundedBlock
-        if status != highs.Model.kOptimal or (least > most + 1e-6 * (self._unit + np.abs(most))).any():
-            return BlockResult(np.inf, np.zeros(len(shared)), np.zeros(len(penalties)))
-
-        solution = self.highs.getSolution()
-        reduced = highs.floats(solution.col_dual)[self._bounded]
-        # A reduced cost belongs to the first row that sets the bound at which its column stands.
-        sets_bound = np.where(reduced > 0, low == lower[self._bounded], high == upper[self._bounded])
-        binding = np.flatnonzero(sets_bound & (reduced != 0))
-        binding = binding[np.unique(self._bounded[binding], return_index=True)[1]]
-        duals = np.zeros(len(reduced))
-        duals[binding] = reduced[binding] / self._factor[binding]
-        slope = -(duals @ self._bound_coupling)
-        if len(self._moving_rows):
-            slope -= highs.floats(solution.row_dual)[self._moving_rows] @ self._row_coupling
-        values = highs.floats(solution.col_value)
-        slack = np.append(values[self._slacks], values[self.block.violations].sum())
-        return BlockResult(self.highs.getObjectiveValue(), slope, slack)
-
-    def values(self, shared: Floats, penalties: Floats, guess: Floats | None = None) -> Floats | None:
+    def values(self, request: Request, guess: Floats | None = None) -> Floats | None:
         """The best values of the block's columns, or None if it has none that are feasible."""
-        if np.isinf(self.solve(shared, penalties, guess).cost):
+        solver = self._solver_for(request, guess)
+        if math.isinf(solver._cached(request).cost):
             return None
-        return highs.values(self.highs)[: len(self.block.columns)]
+        return highs.values(solver.highs)[: len(self.block.columns)]
 
     def basis_keys(self) -> Ints | None:
         """The keys of the basic columns and rows. Other weather has much the same basis."""
@@ -121,10 +104,57 @@ class WarmBlock:
     def start_from_basis(self, basis_keys: Ints | None) -> None:
         self._basis_keys = basis_keys
 
+    def _solver_for(self, request: Request, guess: Floats | None) -> "WarmBlock":
+        result = self._cached(replace(request, size_limits=None), guess)
+        wanted = request.size_limits is not None and result.slack.any()
+        if not (wanted or math.isinf(result.cost)) or np.isinf(request.penalties[: self._sizes]).all():
+            return self
+        if self._twin is None:
+            self._twin = WarmBlock(self.block, elastic=True)
+        return self._twin
+
+    def _cached(self, request: Request, guess: Floats | None = None) -> BlockResult:
+        limits = request.size_limits if self._elastic and request.size_limits is not None else []
+        asked = np.concatenate([request.shared, request.penalties, np.ravel(limits)])
+        if self._last is None or not np.array_equal(asked, self._last[0]):
+            self._last = None  # in case the solve raises
+            self._last = asked, self._solve(request, guess)
+        return self._last[1]
+
+    def _solve(self, request: Request, guess: Floats | None) -> BlockResult:
+        shared = request.shared
+        self._set_penalties(request)
+        moved = self._bound_coupling @ shared
+        low, high = (side - moved for side in self._bound_limits)
+        lower, upper = self._bounds.tighten(low, high, self._lower, self._upper)
+        least, most = lower[self._moving_columns], upper[self._moving_columns]
+        self.highs.changeColsBounds(len(least), self._moving_columns, least, np.maximum(least, most))
+        moved = self._row_coupling @ shared
+        highs.set_row_bounds(self.highs, self._moving_rows, *(side - moved for side in self._row_limits))
+        self._warm_start(guess)
+        seconds = request.deadline - time.time()
+        status = highs.run(self.highs, seconds) if seconds > 0 else highs.Model.kTimeLimit
+        if status == highs.Model.kTimeLimit:
+            raise OutOfTime
+        if status == highs.Model.kUnbounded:
+            raise UnboundedBlock
+        slack = np.zeros(len(request.penalties))
+        if status != highs.Model.kOptimal or (least > most + 1e-7 * (self._unit + np.abs(most))).any():
+            return BlockResult(np.inf, np.zeros(len(shared)), slack)
+
+        solution, duals = self.highs.getSolution(), np.zeros(len(self._single))
+        duals[self._single] = of_bounds = self._bounds.duals(highs.floats(solution.col_dual))
+        duals[~self._single] = of_rows = highs.floats(solution.row_dual)
+        slope = -(of_bounds @ self._bound_coupling) - of_rows[self._moving_rows] @ self._row_coupling
+        values = highs.floats(solution.col_value)
+        slack[self._soft], slack[-1] = values[self._slacks], values[self.block.violations].sum()
+        kept = duals[: len(self.block.rows)].astype(np.float32) if request.duals else None
+        return BlockResult(self.highs.getObjectiveValue(), slope, slack, kept)
+
     def _keys(self) -> Ints:
         width = len(self.block.columns)
         return np.concatenate(
-            [self.block.keys[:width], -1 - self._slacks + width, self.block.keys[width:][self._rows]]
+            [self.block.keys[:width], -1 - self._slacks + width, self.block.keys[width:][~self._single]]
         )
 
     def _warm_start(self, guess: Floats | None) -> None:
@@ -134,15 +164,20 @@ class WarmBlock:
             highs.start_from_basis(self.highs, np.isin(self._keys(), self._basis_keys))
         self._basis_keys = None
 
-    def _price(self, penalties: Floats) -> None:
-        if not np.array_equal(penalties, self._penalties):
-            columns = np.concatenate([self._slacks, self.block.violations]).astype(np.int32)
-            costs = np.concatenate([penalties[:-1], np.full(len(self.block.violations), penalties[-1])])
-            allowed = np.isfinite(costs)
-            self._upper[columns] = np.where(allowed, np.inf, 0)
-            self.highs.changeColsCost(len(columns), columns, np.where(allowed, costs, 0))
-            self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), self._upper[columns])
-            self._penalties = penalties
+    def _set_penalties(self, request: Request) -> None:
+        penalties, violations = request.penalties, self.block.violations
+        if np.array_equal(penalties, self._penalties) and not self._elastic:
+            return
+        columns = np.concatenate([self._slacks, violations]).astype(np.int32)
+        costs = np.concatenate([penalties[self._soft], np.full(len(violations), penalties[-1])])
+        allowed = np.isfinite(costs)
+        self._upper[columns] = np.where(allowed, np.inf, 0)
+        if self._elastic and request.size_limits is not None:
+            below, above = np.abs(request.size_limits - request.shared[: self._sizes])
+            self._upper[self._slacks.reshape(2, -1)[:, : self._sizes]] = above, below
+        self.highs.changeColsCost(len(columns), columns, np.where(allowed, costs, 0))
+        self.highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), self._upper[columns])
+        self._penalties = penalties
 
 
 class ReloadedBlock:
@@ -153,13 +188,13 @@ class ReloadedBlock:
         self._basis: highs.Basis | None = None
         self._basis_keys: Ints | None = None
 
-    def solve(self, shared: Floats, penalties: Floats) -> BlockResult:
+    def solve(self, request: Request) -> BlockResult:
         with self._loaded() as solver:
-            return solver.solve(shared, penalties)
+            return solver.solve(request)
 
-    def values(self, shared: Floats, penalties: Floats) -> Floats | None:
+    def values(self, request: Request) -> Floats | None:
         with self._loaded() as solver:
-            return solver.values(shared, penalties)
+            return solver.values(request)
 
     def basis_keys(self) -> Ints | None:
         return self._basis_keys

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from wattif.solve.program import NONE, Floats, Ints, LinearProblem, Mask, Program
+from wattif.solve.program import NONE, Floats, Ints, LinearProblem, Program
 from wattif.solve.program.reduce import pool_limits
 
 
@@ -46,6 +46,7 @@ class Split:
     program: Program
     blocks: list[Block]
     master: LinearProblem
+    rows: Ints  # the program's row behind each of the master's
     columns: Ints  # the program's column behind each shared one, short of the budgets
     scenario: Ints  # of each shared column
     family: Ints  # of each shared column: its group, or one number for all budgets of a row
@@ -71,19 +72,21 @@ def segment_of_steps(program: Program, days: float | None) -> Ints:
     return np.arange(steps) * count // steps
 
 
-def split(program: Program, segment_days: float | None) -> Split:
+def split(program: Program, segment_days: float | None, soft_limits: bool = True) -> Split:
+    """With `soft_limits`, a limit gets a budget even if it lies in one block, since a design may break it."""
     program = pool_limits(program)
     segments = segment_of_steps(program, segment_days)
     shape = len(program.probability), len(program.horizon.weights), int(segments[-1]) + 1
 
     def block_number(scenario: Ints, period: Ints, step: Ints) -> Ints:
-        number = (scenario * shape[1] + period) * shape[2] + segments[step]
-        return np.where((scenario == NONE) | ((step == NONE) & (shape[2] > 1)), NONE, number).astype(np.int32)
+        number = (scenario * shape[1] + period.clip(min=0)) * shape[2] + segments[step]
+        several = (scenario == NONE) | ((period == NONE) & (shape[1] > 1)) | ((step == NONE) & (shape[2] > 1))
+        return np.where(several, NONE, number).astype(np.int32)
 
     columns, rows, matrix = program.columns, program.rows, program.matrix
     column_block = block_number(columns.scenario, columns["period"], columns.step)
     row_block = block_number(rows.scenario, rows["period"], rows.step)
-    row_block[rows.where(role="limit")] = NONE  # a design may break a limit, so that needs a priced budget
+    row_block[rows.where(role="limit") & soft_limits] = NONE
 
     entry_block = np.repeat(row_block, np.diff(matrix.indptr))
     is_shared = column_block == NONE
@@ -94,22 +97,34 @@ def split(program: Program, segment_days: float | None) -> Split:
 
     long_rows = np.flatnonzero(row_block == NONE)
     budgets, budget_block, budget_row = _budgets(matrix[long_rows], column_block)
-    master = _master(program, shared, long_rows, is_shared, budget_row)
+    # The master also has the blocks' rows that hold shared columns only, such as level <= size.
+    among_shared = (abs(matrix) @ (~is_shared).astype(float) == 0) & (row_block != NONE)
+    master_rows = np.concatenate([long_rows, np.flatnonzero(among_shared)])
+    master = _master(program, shared, master_rows, budget_row)
     place = np.full(len(first), NONE, dtype=np.int32)
     place[shared] = np.arange(len(shared))
     count = int(np.prod(shape))
     members = zip(
         *(_members(numbers, count) for numbers in (row_block, column_block, budget_block)), strict=True
     )
+    # A budget bounds its block's part from the same sides as its row is bounded.
+    sides = np.array([program.row_lower, program.row_upper])[:, long_rows[budget_row]]
+    sides[np.isfinite(sides)] = 0
     blocks = [
         _block(
-            program, np.unravel_index(number, shape), own_rows, own, budgets[used], len(shared) + used, place
+            program,
+            np.unravel_index(number, shape),
+            held,
+            own,
+            (budgets[used], sides[:, used], len(shared) + used),
+            place,
         )
-        for number, (own_rows, own, used) in enumerate(members)
+        for number, (held, own, used) in enumerate(members)
+        if len(held) or len(own)
     ]
     scenario = np.concatenate([columns.scenario[shared], budget_block // (shape[1] * shape[2])])
     family = np.concatenate([columns.group[shared], len(columns.groups) + budget_row])
-    return Split(program, blocks, master, shared, scenario, family, budgets)
+    return Split(program, blocks, master, master_rows, shared, scenario, family, budgets)
 
 
 def _members(numbers: Ints, count: int) -> list[Ints]:
@@ -131,13 +146,8 @@ def _budgets(long_rows: sparse.csr_array, column_block: Ints) -> tuple[sparse.cs
     return use, pairs % max(size, 1), pairs // max(size, 1)
 
 
-def _master(
-    program: Program, shared: Ints, long_rows: Ints, is_shared: Mask, budget_row: Ints
-) -> LinearProblem:
-    """Besides the long rows, it has the blocks' rows that hold shared columns only, such as level <= size."""
-    among_shared = abs(program.matrix) @ (~is_shared).astype(float) == 0
-    among_shared[long_rows] = False
-    rows, count = np.concatenate([long_rows, np.flatnonzero(among_shared)]), len(budget_row)
+def _master(program: Program, shared: Ints, rows: Ints, budget_row: Ints) -> LinearProblem:
+    count = len(budget_row)
     summed = sparse.csr_array((np.ones(count), (budget_row, np.arange(count))), shape=(len(rows), count))
     return LinearProblem(
         sparse.hstack([program.matrix[rows][:, shared], summed], format="csr"),
@@ -155,10 +165,10 @@ def _block(
     key: tuple,
     rows: Ints,
     own: Ints,
-    budgets: sparse.csr_array,
-    budget_ids: Ints,
+    budgeted: tuple[sparse.csr_array, Floats, Ints],
     place: Ints,
 ) -> Block:
+    budgets, budget_sides, budget_ids = budgeted
     held = program.matrix[rows]
     others = np.unique(held.indices[place[held.indices] != NONE])
     staged = program.columns.scenario[others] == NONE
@@ -172,8 +182,8 @@ def _block(
     )
     problem = LinearProblem(
         matrix,
-        np.concatenate([program.row_lower[rows], np.zeros(len(links)), np.full(len(budget_ids), -np.inf)]),
-        np.concatenate([program.row_upper[rows], np.zeros(len(ties))]),
+        np.concatenate([program.row_lower[rows], np.zeros(len(links)), budget_sides[0]]),
+        np.concatenate([program.row_upper[rows], np.zeros(len(links)), budget_sides[1]]),
         np.concatenate([program.cost[own], np.zeros(len(links))]),
         program.lower[columns],
         program.upper[columns],

@@ -35,8 +35,8 @@ class ThreadPool(WorkerPool):
         self._pool = ThreadPoolExecutor(threads)
         self._solver, self._blocks = solver, blocks
         self._warm: list[Any] = [None] * len(blocks)
-        # The first two blocks of a period start cold, and the others from their bases. A fixed rule keeps
-        # results the same whatever the number of threads.
+        # The first two blocks of a period start cold, and the others from their bases, which saves most
+        # of their pivots. A fixed rule keeps results the same whatever the number of threads.
         self._basis_source: list[int] = []
         members: dict[int, list[int]] = defaultdict(list)
         for index, block in enumerate(blocks):

@@ -9,7 +9,8 @@ import numpy as np
 from wattif.errors import InputError
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.designs import allowed_design
-from wattif.solve.explain import KEYS, infeasibility
+from wattif.solve.explain import infeasibility
+from wattif.solve.explain.study import KEYS
 from wattif.solve.lagrangian.copies import Copies, PricedBlock, refuse_unless_linear
 from wattif.solve.lagrangian.cost_curve import cost_curve
 from wattif.solve.lagrangian.segment import Segment
@@ -32,8 +33,8 @@ def consensus(program: Program, settings: Settings) -> Solution:
     refuse_unless_linear(program, "consensus")
     if yearly := set(program.columns.take(program.columns.where(role="limit"))["name"]) - {"budget"}:
         raise InputError(
-            f"The method `consensus` cannot share {KEYS[min(yearly)]} between the segments of a year. "
-            "Use another method, or a price in place of the limit."
+            f"The method `consensus` cannot share {KEYS.get(min(yearly), min(yearly))} between the segments "
+            "of a year. Use another method, or a price in place of the limit."
         )
     return period_by_period(program, replace(settings, look_ahead=True), "consensus", _one_period)
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from wattif.solve.program.matrix import NONE, Floats, LinearProblem, Program
-from wattif.solve.program.reduce import pool_limits
+from wattif.solve.program.reduce import pool_limits, pooled_rows
 from wattif.solve.program.risk import RiskMeasure
 
 
@@ -12,6 +12,16 @@ def whole_problem(program: Program) -> LinearProblem:
     """The deterministic equivalent. The program's columns come first."""
     program = pool_limits(program)
     return with_risk(program, program.columns.scenario, program.probability, program.risk)
+
+
+def row_duals(program: Program, duals: Floats) -> tuple[Floats, Floats]:
+    """From the duals of `whole_problem`: those of the program's rows, and the weight of each scenario."""
+    pooled, probability = pooled_rows(program), program.probability
+    groups, target = np.unique(program.rows.group[pooled], return_inverse=True)
+    plain, on_mean, tail = np.split(duals, np.cumsum([(~pooled).sum(), len(groups)]))
+    own = np.zeros(len(pooled))
+    own[~pooled], own[pooled] = plain, on_mean[target] * probability[program.rows.scenario[pooled]]
+    return own, (1 - program.risk.weight) * probability - tail if len(tail) else probability
 
 
 def with_risk(

@@ -194,6 +194,21 @@ class Program(LinearProblem):
         """Whether any column with a scenario is an integer."""
         return bool(self.integer[self.first_stage :].any())
 
+    def investment(self) -> Self:
+        """The columns without a scenario, and the rows that hold only those and have no step."""
+        first, matrix = self.first_stage, self.matrix
+        rows = np.flatnonzero(self.rows.step == NONE)
+        alone = abs(matrix[rows]) @ (np.arange(len(self.cost)) >= first) == 0
+        return self.take(rows[alone], slice(first))
+
+    def size_prices(self) -> Floats:
+        """For each group of columns: what a unit of its technology costs to build, or zero."""
+        groups, builds = self.columns.groups, self.builds
+        own, scale = np.zeros(len(groups)), groups["scale"].to_numpy()
+        own[self.columns.group[builds]] = self.cost[builds] / scale[self.columns.group[builds]]
+        dearest = pd.Series(own).groupby([groups["technology"], groups["node"]]).transform("max").to_numpy()
+        return np.where(own > 0, own, dearest.clip(min=0)) * scale
+
     def scenario_costs(self, values: Floats) -> Floats:
         """The total cost in each scenario."""
         sums = np.bincount(self.columns.scenario + 1, self.cost * values, len(self.probability) + 1)
@@ -206,7 +221,7 @@ class Program(LinearProblem):
         """The problem of operating a design."""
         lower, upper, builds = self.lower.copy(), self.upper.copy(), self.builds
         lower[builds] = upper[builds] = design
-        return replace(self, lower=lower, upper=upper, integer=np.zeros_like(self.integer))
+        return replace(self, lower=lower, upper=upper, integer=self.integer & (self.columns.scenario != NONE))
 
     def with_first_stage(self, cost: Floats, lower: Floats, upper: Floats) -> Self:
         """With other costs and bounds on the columns without a scenario."""
@@ -226,7 +241,7 @@ class Program(LinearProblem):
             rows=self.rows.take(rows),
             columns=self.columns.take(columns),
             **{name: getattr(self, name)[rows] for name in _ROW_ARRAYS},
-            **{name: getattr(self, name)[columns] for name in _COLUMN_ARRAYS},
+            **{name: getattr(self, name)[columns] for name in COLUMN_ARRAYS},
         )
 
     def for_scenarios(self, chosen: list[int]) -> Self:
@@ -247,7 +262,7 @@ class Program(LinearProblem):
         )
 
     def save(self, path: str | Path) -> None:
-        arrays = {name: getattr(self, name) for name in _ROW_ARRAYS + _COLUMN_ARRAYS}
+        arrays = {name: getattr(self, name) for name in _ROW_ARRAYS + COLUMN_ARRAYS}
         arrays |= {name: getattr(self.matrix, name) for name in _MATRIX_ARRAYS}
         header = {"format": FORMAT, "horizon": asdict(self.horizon), "risk": asdict(self.risk)}
         header["limits_on_mean"] = self.limits_on_mean
@@ -282,7 +297,7 @@ class Program(LinearProblem):
             horizon=Horizon(**header["horizon"]),
             risk=RiskMeasure(**header["risk"]),
             limits_on_mean=header["limits_on_mean"],
-            **{name: arrays[name] for name in _ROW_ARRAYS + _COLUMN_ARRAYS},
+            **{name: arrays[name] for name in _ROW_ARRAYS + COLUMN_ARRAYS},
         )
 
 
@@ -296,6 +311,6 @@ def _typical(numbers: Floats, default: float = 1.0) -> float:
 
 
 _ROW_ARRAYS = ("row_lower", "row_upper")
-_COLUMN_ARRAYS = ("cost", "lower", "upper", "integer", "emissions")
+COLUMN_ARRAYS = ("cost", "lower", "upper", "integer", "emissions")
 _MATRIX_ARRAYS = ("data", "indices", "indptr")
 _LABEL_ARRAYS = ("group", "scenario", "step")

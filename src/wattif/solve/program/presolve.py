@@ -17,6 +17,7 @@ class _Step:
     recipe: sparse.csr_array
     offset: Floats | float = 0.0
     added_to: Ints | None = None  # for each rewritten column, the smaller program's that it is part of
+    dual_recipe: sparse.csr_array | None = None  # the duals from the smaller program's, if rows were dropped
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Presolved:
             full[step.rewritten] = step.recipe @ values + step.offset
             values = full
         return values
+
+    def restore_duals(self, duals: Floats) -> Floats:
+        for step in reversed(self.steps):
+            duals = duals if step.dual_recipe is None else step.dual_recipe @ duals
+        return duals
 
     def reduce(self, values: Floats) -> Floats:
         for step in self.steps:
@@ -59,11 +65,14 @@ def _drop_defined(program: Program) -> tuple[Program, _Step]:
     later, matrix = program.columns.scenario != NONE, program.matrix
     zero = later & (program.lower == 0) & (program.upper == 0) & ~program.columns.where(role="violation")
     free = later & np.isneginf(program.lower) & np.isposinf(program.upper) & (program.cost == 0)
-    free &= ~program.columns.where(role="level")
+    free &= ~program.columns.where(role="level") & ~program.integer
 
     # The defining equation is the column's shortest, among those with no other such column.
     entries = matrix[:, free].tocoo()
-    usable = (program.row_lower == 0) & (program.row_upper == 0) & ~program.rows.where(role="balance")
+    usable = (
+        (program.row_lower == 0) & (program.row_upper == 0) & ~program.rows.where(role=("balance", "limit"))
+    )
+    usable &= program.rows.step != NONE  # a sum over the year would fill every row that holds it
     usable &= np.bincount(entries.row, minlength=len(usable)) == 1
     order = np.flatnonzero(usable[entries.row])
     order = order[np.argsort(np.diff(matrix.indptr)[entries.row[order]], kind="stable")]
@@ -76,7 +85,16 @@ def _drop_defined(program: Program) -> tuple[Program, _Step]:
     recipe = sparse.csr_array(sparse.diags_array(-1 / entries.data[chosen]) @ left[rows])
     reduced = sparse.csr_array(left + matrix[:, columns] @ recipe)
     kept_rows &= (np.diff(reduced.indptr) > 0) | (program.row_lower > 0) | (program.row_upper < 0)
-    return program.take(kept_rows, kept, matrix=reduced[kept_rows]), _Step(kept, columns, recipe)
+    kept_rows |= program.rows.where(role="limit")  # those that are pooled must stay together
+
+    # A defining row's dual is that at which its free column has no reduced cost.
+    same = sparse.eye_array(len(usable), format="csr")[:, kept_rows]
+    defining = sparse.csr_array(
+        (-1 / entries.data[chosen], (rows, np.arange(len(rows)))), (len(usable), len(rows))
+    )
+    dual_recipe = sparse.csr_array(same + defining @ matrix[kept_rows][:, columns].T)
+    smaller = program.take(kept_rows, kept, matrix=reduced[kept_rows])
+    return smaller, _Step(kept, columns, recipe, dual_recipe=dual_recipe)
 
 
 def _merge_singletons(program: Program) -> tuple[Program, _Step]:
@@ -86,11 +104,13 @@ def _merge_singletons(program: Program) -> tuple[Program, _Step]:
     """
     matrix, columns = program.matrix, program.columns
     alone = (np.bincount(matrix.indices, minlength=len(program.cost)) == 1) & (program.lower == 0)
-    alone &= (columns.step != NONE) & ~columns.where(role=("violation", "level"))
+    alone &= (columns.step != NONE) & ~columns.where(role=("violation", "level")) & ~program.integer
     at = np.flatnonzero(alone[matrix.indices])
     row = np.searchsorted(matrix.indptr, at, side="right") - 1
     fits = program.row_lower[row] == program.row_upper[row]
     fits &= program.rows.step[row] == columns.step[matrix.indices[at]]
+    fits &= program.rows.scenario[row] == columns.scenario[matrix.indices[at]]
+    fits &= ~program.rows.where(role="limit")[row]
     at, row = at[fits], row[fits]
     order = np.lexsort((matrix.data[at], program.cost[matrix.indices[at]], row))
     row, column, factor = row[order], matrix.indices[at[order]], matrix.data[at[order]]

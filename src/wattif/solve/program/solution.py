@@ -2,17 +2,23 @@
 
 import logging
 import math
+import signal
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from wattif.errors import SolveError
 from wattif.solve.program.matrix import Floats, Program
 from wattif.solve.program.store import load_arrays, save_arrays
 
 FORMAT = 1
+_OPTIONAL = ("design", "values", "duals", "weights")
 Status = Literal["optimal", "feasible", "infeasible", "failed"]
 
 
@@ -33,10 +39,40 @@ class Settings:
     interruptible: bool = False  # Ctrl-C acts as the time limit
 
 
+class OutOfTime(SolveError):
+    """A step was cut short by the time limit."""
+
+
+interrupted = threading.Event()
+
+
+@contextmanager
+def ctrl_c_as_time_limit() -> Iterator[None]:
+    """The first Ctrl-C runs every clock down. The second raises KeyboardInterrupt as usual."""
+
+    def handle(*_: object) -> None:
+        logging.getLogger("wattif").warning(
+            "Finishing with the best design so far. Ctrl-C again gives it up."
+        )
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        interrupted.set()
+
+    if threading.current_thread() is not threading.main_thread():  # only that one gets signals
+        yield
+        return
+    before = signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+        interrupted.clear()
+
+
 class Clock:
     """Seconds used and left."""
 
-    def __init__(self, limit: float | None = None) -> None:
+    def __init__(self, limit: float | None = None, interruptible: bool = True) -> None:
+        self._interruptible = interruptible
         self._start, self._limit = time.perf_counter(), math.inf if limit is None else limit
 
     @property
@@ -45,7 +81,7 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return max(0.0, self._limit - self.elapsed)
+        return 0.0 if self._interruptible and interrupted.is_set() else max(0.0, self._limit - self.elapsed)
 
 
 class Progress(NamedTuple):
@@ -86,6 +122,10 @@ class Solution:
     """`values` satisfies every row of the program. A heuristic may give a `design` only.
 
     `objective` is the method's own; `lower_bound` is proven, or NaN.
+
+    `duals` are given if `Settings.duals` asks and no column is an integer. Each is the
+    rise in total cost per unit that its row's right-hand side rises, with sizes free to follow. So it
+    includes the weight of the row's scenario, from `weights`: the probabilities, shifted by risk aversion.
     """
 
     status: Status
@@ -95,6 +135,9 @@ class Solution:
     values: Floats | None = None
     history: list[Progress] = field(default_factory=list)
     message: str = ""
+    duals: Floats | None = None
+    weights: Floats | None = None
+    method: str = ""  # the exact method that `auto` used
 
     @classmethod
     def bounded(
@@ -103,16 +146,16 @@ class Solution:
         """The answer of an exact method, which is optimal if its cost is within `gap` of the bound."""
         cost = program.total_cost(values)
         bound = min(bound, cost) if math.isfinite(bound) else math.nan
-        design = values[program.builds].clip(min=0) + 0.0
+        design = np.maximum(values, program.lower)[program.builds] + 0.0
         if relative_gap(cost, bound) <= gap:
             return cls("optimal", cost, bound, design, values, history)
         message = "Stopped before the gap was closed. This is the best design so far."
         return cls("feasible", cost, bound, design, values, history, message)
 
     def save(self, path: str | Path) -> None:
-        header = {"format": FORMAT, "status": self.status, "message": self.message}
+        header = {"format": FORMAT, "status": self.status, "message": self.message, "method": self.method}
         arrays = {"bounds": [self.objective, self.lower_bound], "history": np.reshape(self.history, (-1, 4))}
-        optional = {"design": self.design, "values": self.values}
+        optional = {name: getattr(self, name) for name in _OPTIONAL}
         save_arrays(path, header, arrays | {name: a for name, a in optional.items() if a is not None})
 
     @classmethod
@@ -120,5 +163,5 @@ class Solution:
         header, arrays = load_arrays(path, FORMAT)
         objective, bound = arrays["bounds"].tolist()
         history = [Progress(int(row[0]), *row[1:]) for row in arrays["history"].tolist()]
-        design, values = arrays.get("design"), arrays.get("values")
-        return cls(header["status"], objective, bound, design, values, history, header["message"])
+        optional: dict = {name: arrays.get(name) for name in _OPTIONAL} | {"method": header.get("method", "")}
+        return cls(header["status"], objective, bound, history=history, message=header["message"], **optional)

@@ -5,11 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from wattif.errors import InputError, SolveError
 from wattif.solve.backends import highs
 from wattif.solve.program import NONE, Floats, Ints, LinearProblem, Mask, Program
-from wattif.solve.program.reduce import pool_limits
-from wattif.solve.program.solution import Solution
 
 KEYS = {
     "budget": "economics.budget",
@@ -18,25 +15,8 @@ KEYS = {
 }
 
 
-class NoOptimum(Exception):
-    """Raised within a method that finds the program infeasible or unbounded."""
-
-
-def no_optimum(program: Program) -> Solution:
-    """An infeasible solution that says why. A program that is unbounded is bad input."""
-    if message := infeasibility(program):
-        return Solution("infeasible", message=message)
-    if message := unboundedness(program):
-        raise InputError(message)
-    raise SolveError(
-        "The solver found no optimum, though the study has one. Its numbers may span too wide a range: "
-        "try another `power_unit`, method or solver."
-    )
-
-
 def infeasibility(program: Program) -> str | None:
     """What conflicts, found by allowing each kind of breach in turn and minimising it."""
-    program = pool_limits(program)
     if conflict := _size_conflict(program):
         return f"No design meets all of these at once: {'; '.join(conflict)}. Relax one of them."
     violation, limit = program.columns.where(role="violation"), program.columns.where(role="limit")
@@ -61,24 +41,9 @@ def infeasibility(program: Program) -> str | None:
     return f"{_shortfalls(program, short)} {cause}, or set `allow_unserved: true` on the demand."
 
 
-def unboundedness(program: Program) -> str | None:
-    """What earns along a direction in which the program can go on for ever."""
-
-    def cone(side: Floats, reach: float) -> Floats:
-        return np.where(np.isfinite(side), 0, reach)
-
-    program = pool_limits(program)
-    cost = program.cost * np.append(program.probability, 1)[program.columns.scenario]
-    rows = cone(program.row_lower, -np.inf), cone(program.row_upper, np.inf)
-    bounds = cone(program.lower, -1), cone(program.upper, 1)
-    instance = _solved(
-        LinearProblem(
-            program.matrix, *rows, cost / program.units()[1], *bounds, np.zeros_like(program.integer)
-        )
-    )
-    if instance is None or instance.getObjectiveValue() > -1e-7:
-        return None
-    direction, columns = highs.values(instance), program.columns
+def earnings(program: Program, cost: Floats, direction: Floats) -> str:
+    """What earns along this direction, and what would stop it."""
+    columns = program.columns
     earned = pd.Series(cost * direction).groupby(columns.group).sum()
     earners = _names(program, earned.index[earned < -1e-9 * earned.abs().max()].to_numpy())
     built = _names(program, columns.group[columns.where(role="build") & (direction > 1e-9) & (cost > 0)])
@@ -102,7 +67,7 @@ def _solved(problem: LinearProblem, unit: float = 1.0) -> highs.Highs | None:
 
 def _size_conflict(program: Program) -> list[str]:
     """A least set of limits on sizes that cannot all hold. Each is dropped in turn, and kept if needed."""
-    own = program.take(program.rows.where(role="investment"), slice(program.first_stage))
+    own = program.investment()
     own = replace(
         own, cost=np.zeros(len(own.cost)), row_lower=own.row_lower.copy(), row_upper=own.row_upper.copy()
     )
