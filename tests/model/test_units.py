@@ -65,7 +65,7 @@ def answers(seed, money=1, unit="kW"):
 
 @pytest.mark.parametrize(
     ("seed", "money", "unit"),
-    [(0, 1000, "kW"), (0, 1, "W"), (1, 1000, "kW"), (1, 1, "MW")],
+    [(0, 1000, "kW"), (0, 1, "W"), (1, 1000, "kW"), (1, 1, "MW"), (0, 1, "GW"), (1, 1000, "GW")],
 )
 def test_the_design_is_the_same_in_any_currency_and_unit(seed, money, unit):
     expected_cost, expected_sizes, expected_share = answers(seed)["full"]

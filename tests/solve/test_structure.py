@@ -12,7 +12,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from wattif.errors import InputError
 from wattif.solve.benders.master import Master
-from wattif.solve.methods import solve
+from wattif.solve.methods import METHODS, solve
 from wattif.solve.operate import operate
 from wattif.solve.program import GROUP_FIELDS, NONE, Horizon, Labels, Program
 from wattif.solve.program.extensive_form import whole_problem
@@ -223,3 +223,15 @@ def test_integer_operation_is_refused_by_benders_and_solved_by_auto():
     with pytest.raises(InputError, match="integers"):
         solve(program, "benders", SPLIT)
     assert solve(program, "auto", SPLIT).objective == pytest.approx(optimum(program), rel=1e-4)
+
+
+@pytest.mark.parametrize("method", list(METHODS))
+@pytest.mark.parametrize("sizes", [0, 3])
+def test_a_program_with_nothing_to_operate_costs_nothing(method, sizes):
+    program = network(0)
+    idle = program.take(program.rows.where(role="balance"), np.r_[:sizes, 3 : 3 + STEPS])
+    nothing = np.zeros(STEPS)
+    idle = replace(idle, row_lower=nothing, row_upper=nothing, upper=np.r_[idle.upper[:sizes], nothing])
+    found = solve(idle, method, Settings())
+    assert found.design == pytest.approx(np.zeros(sizes), abs=1e-6)
+    assert operate(idle, found.design, Settings()).objective == pytest.approx(0, abs=1e-3)

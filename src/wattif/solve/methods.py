@@ -14,6 +14,7 @@ from wattif.solve.lagrangian.consensus import consensus
 from wattif.solve.lagrangian.subgradient import subgradient
 from wattif.solve.polish import polish
 from wattif.solve.program import Program
+from wattif.solve.program.presolve import presolve
 from wattif.solve.program.solution import Settings, Solution, ctrl_c_as_time_limit
 from wattif.solve.sequential import sequential
 
@@ -34,6 +35,14 @@ METHODS: dict[str, Callable[[Program, Settings], Solution]] = {
 
 def solve(program: Program, method: str, settings: Settings) -> Solution:
     """Solve by the method of that name, within `settings.threads`."""
+    if _nothing_to_operate(program):  # so there is nothing to decompose either
+        method = "full"
     # The threads go to the blocks. BLAS would start further ones from each of them.
     with threadpool_limits(1), ctrl_c_as_time_limit() if settings.interruptible else nullcontext():
         return polish(program, METHODS[method](program, settings), settings)
+
+
+def _nothing_to_operate(program: Program) -> bool:
+    first = program.first_stage
+    priced = (program.cost != 0) & (program.lower < program.upper)  # presolve keeps these, so it need not run
+    return not priced[first:].any() and len(presolve(program, merge=True).program.cost) == first

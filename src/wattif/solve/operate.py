@@ -102,9 +102,10 @@ def _year_by_year(
         for block in years.blocks
     ]
     with worker_pool(_YearSolver, years.blocks, settings) as pool:
-        by_design = zip(*pool.call("operate", arguments), strict=True)
+        by_year = pool.call("operate", arguments)
+    by_design = [[year[at] for year in by_year] for at in range(len(points))]
     return [
-        None if any(part is None for part in parts) else years.assemble(point, list(parts))
+        None if any(part is None for part in parts) else years.assemble(point, parts)
         for point, parts in zip(points, by_design, strict=True)
     ]
 

@@ -97,7 +97,7 @@ class Piqp:
 
     def close(self) -> None:
         """Starting takes longer than a small solve, so a child that holds little memory is kept for reuse."""
-        if self._child.poll() is None and self._largest < 100_000 and not _idle:
+        if self._child.poll() is None and self._largest < 1_000_000 and not _idle:
             _idle.append(self._child)
         elif self._child not in _idle:
             _stop(self._child)

@@ -120,7 +120,7 @@ def split(program: Program, segment_days: float | None, soft_limits: bool = True
             place,
         )
         for number, (held, own, used) in enumerate(members)
-        if len(held) or len(own)
+        if len(held) or len(own) or number == 0  # a program without operation still has one
     ]
     scenario = np.concatenate([columns.scenario[shared], budget_block // (shape[1] * shape[2])])
     family = np.concatenate([columns.group[shared], len(columns.groups) + budget_row])
@@ -136,7 +136,7 @@ def _budgets(long_rows: sparse.csr_array, column_block: Ints) -> tuple[sparse.cs
     """Each block's part of each long row, with that block and that row."""
     entries = long_rows.tocoo()
     local = column_block[entries.col] != NONE
-    size = int(column_block.max()) + 1
+    size = int(column_block.max(initial=0)) + 1
     pairs, budget = np.unique(
         entries.row[local].astype(np.int64) * size + column_block[entries.col[local]], return_inverse=True
     )
