@@ -1,8 +1,8 @@
-"""From the linopy model of one period to a labelled program."""
+"""From any linopy model to a sparse problem whose columns and rows are labelled by their dimensions."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass
+from itertools import product
 
 import linopy
 import numpy as np
@@ -10,137 +10,90 @@ import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from wattif.model.builder import NOMINAL, Builder, CostItem
-from wattif.solve.program import GROUP_FIELDS, NONE, Floats, Ints, Labels, Program
-from wattif.solve.program.matrix import CostItems
+from wattif.solve.program import GROUP_FIELDS, NONE, Floats, Ints, Labels, LinearProblem
 
-OWN_ROLES = ("hot", "start", "peak", "constant")
+# The fields of a group, from its family, such as Generator-p, and the name of its component.
+Describe = Callable[[str, str], dict]
 
 
-def extract(builder: Builder, investment: Program, first_scenario: int) -> Program:
-    """The program of the builder's model. Its first columns are the investment program's, without costs."""
-    model, matrices = builder.model, builder.model.matrices
-    parts = {(part.component, part.name): part for part in builder.parts}
-    names = investment.columns["name"]
-    here = np.flatnonzero(investment.columns.where(role=("capacity", "limit"), period=builder.period))
-    position = {names[column]: column for column in here}
+@dataclass(frozen=True)
+class Axes:
+    """The scenarios and snapshots of a model. A model of one scenario need not have that dimension."""
 
-    def describe(family: str, name: str) -> dict:
-        component, _, attribute = family.partition("-")
-        fields: dict = {"name": f"{family}|{name}", "component": name, "period": builder.period}
-        if component == "Bus":
-            node, carrier = builder.buses[name]
-            return fields | {"role": "balance" if carrier else "", "node": node, "carrier": carrier}
-        if (part := parts.get((component, name))) is None:
-            return fields | {"role": "limit", "shared": position[name]}
-        fields |= {
-            "technology": part.asset.technology,
-            "node": part.asset.node,
-            "carrier": part.asset.spec.carrier,
-        }
-        if attribute == NOMINAL[component] and part.plant:
-            return fields | {"shared": position[part.plant.name], "scale": part.per_size}
-        if (component, attribute) == ("Store", "p"):
-            inner = not builder.buses[part.attributes["bus"]][1]
-            return fields | {"role": "internal" if inner else "discharge"}
-        if attribute in ("p", "e"):
-            return fields | {"role": part.role, "bought": part.bought}
-        return fields | {"role": attribute if attribute in OWN_ROLES else ""}
+    scenarios: pd.Index
+    probability: Floats
+    snapshots: pd.Index
 
-    columns = _labels(
-        builder, ((n, v.labels) for n, v in model.variables.items()), matrices.vlabels, describe
-    )
-    rows = _labels(builder, ((n, c.labels) for n, c in model.constraints.items()), matrices.clabels, describe)
 
-    # Every nominal size becomes a multiple of its plant's capacity, and every limit the shared column.
-    own = columns.scenario != NONE
-    shared, count = len(investment.cost), int(own.sum())
-    target = np.where(own, shared + np.cumsum(own) - 1, columns["shared"])
-    entries = columns["scale"], (np.arange(len(own)), target)
-    matrix = sparse.csr_array(matrices.A) @ sparse.csr_array(entries, shape=(len(own), shared + count))
+@dataclass(frozen=True)
+class Extracted:
+    """The problem's costs are not weighted by probability. A step is a position in the snapshots."""
 
-    def after_shared(first: np.ndarray | float, values: np.ndarray) -> np.ndarray:
-        return np.concatenate([np.broadcast_to(first, shared).astype(values.dtype), values[own]])
+    problem: LinearProblem
+    columns: Labels
+    rows: Labels
+    variables: Ints  # linopy's number for each column
+    constraints: Ints  # and for each row
 
-    items = {item: after_shared(0, cost) for item, cost in _itemised_costs(builder, matrices.vlabels).items()}
-    probability = builder.scenarios["probability"].to_numpy()
-    groups = pd.concat([investment.columns.groups, columns.groups[list(GROUP_FIELDS)]], ignore_index=True)
-    return replace(
-        investment,
-        matrix=matrix,
+
+def extract(model: linopy.Model, axes: Axes, describe: Describe) -> Extracted:
+    """The linear part of the model, in linopy's order."""
+    matrices = model.matrices
+    variables, constraints = matrices.vlabels, matrices.clabels
+    columns = _labels(((name, v.labels) for name, v in model.variables.items()), variables, axes, describe)
+    rows = _labels(((name, c.labels) for name, c in model.constraints.items()), constraints, axes, describe)
+    weight = np.append(axes.probability, 1)[columns.scenario] * model.objective.scaling
+    problem = LinearProblem(
+        sparse.csr_array((0, len(variables)) if matrices.A is None else matrices.A),
         row_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
         row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
-        cost=after_shared(0, matrices.c / probability[columns.scenario]),
-        lower=after_shared(investment.lower, matrices.lb),
-        upper=after_shared(investment.upper, matrices.ub),
-        integer=after_shared(investment.integer, np.zeros(len(own), dtype=bool)),
-        emissions=after_shared(0, _coefficients(map(_terms, builder.emitted), matrices.vlabels)),
-        cost_items=CostItems(list(items), sparse.csr_array(list(items.values()))) if items else None,
-        columns=Labels(
-            groups,
-            after_shared(investment.columns.group, columns.group + len(investment.columns.groups)),
-            after_shared(NONE, columns.scenario + first_scenario),
-            after_shared(NONE, columns.step),
-        ),
-        rows=Labels(
-            rows.groups[list(GROUP_FIELDS)],
-            rows.group,
-            np.where(rows.scenario == NONE, NONE, rows.scenario + first_scenario),
-            rows.step,
-        ),
+        cost=matrices.c / np.where(weight > 0, weight, 1),
+        lower=matrices.lb,
+        upper=matrices.ub,
+        integer=np.isin(matrices.vtypes, ["B", "I"]),
     )
+    return Extracted(problem, columns, rows, variables, constraints)
 
 
 def _labels(
-    builder: Builder,
-    families: Iterable[tuple[str, xr.DataArray]],
-    order: Ints,
-    describe: Callable[[str, str], dict],
+    families: Iterable[tuple[str, xr.DataArray]], order: Ints, axes: Axes, describe: Describe
 ) -> Labels:
     """Labels for linopy's variables or constraints, in the `order` in which its matrix has them."""
-    group, scenario, step = (np.full(order.max() + 1, NONE, dtype=np.int32) for _ in range(3))
+    group, scenario, step = (np.full(order.max(initial=0) + 1, NONE, dtype=np.int32) for _ in range(3))
     groups: list[dict] = []
     for family, numbers in families:
-        names = numbers.indexes["name"]
-        positions = [(group, "name", len(groups) + np.arange(len(names)))]
-        groups += [GROUP_FIELDS | {"shared": NONE} | describe(family, name) for name in names]
-        if "scenario" in numbers.dims:
-            positions.append(
-                (scenario, "scenario", builder.scenario_index.get_indexer(numbers.indexes["scenario"]))
-            )
-        elif "snapshot" in numbers.dims:  # a network of one scenario has no such axis
-            positions.append((scenario, "name", np.zeros(len(names), dtype=int)))
-        if "snapshot" in numbers.dims:
-            positions.append((step, "snapshot", builder.snapshots.get_indexer(numbers.indexes["snapshot"])))
+        scenarios = _positions(numbers, "scenario", axes.scenarios)
+        steps = _positions(numbers, "snapshot", axes.snapshots)
+        if scenarios is None and steps is not None:
+            # Among several scenarios, what has no such dimension is decided before them, step or not.
+            scenarios, steps = (np.array(0), steps) if len(axes.scenarios) == 1 else (None, None)
+        known = {"scenario": scenarios, "snapshot": steps}
+        dims = [str(dim) for dim in numbers.dims if known.get(str(dim)) is None]
+        dims = ["name"] if "name" in dims and steps is None else sorted(dims, key=lambda dim: dim != "name")
+        own = np.array(0)
+        for dim in dims:
+            own = own * numbers.sizes[dim] + _along(numbers, dim, np.arange(numbers.sizes[dim]))
         flat = numbers.to_numpy()
         present = (flat >= 0) & (flat < len(group))
-        for target, dim, values in positions:
-            along = values.reshape([-1 if name == dim else 1 for name in numbers.dims])
-            target[flat[present]] = np.broadcast_to(along, flat.shape)[present]
-    return Labels(pd.DataFrame(groups), group[order], scenario[order], step[order])
+        for target, values in ((group, len(groups) + own), (scenario, scenarios), (step, steps)):
+            if values is not None:
+                target[flat[present]] = np.broadcast_to(values, flat.shape)[present]
+        for key in product(*(map(str, numbers[dim].to_numpy()) for dim in dims)):
+            name = key[0] if "name" in dims else ""
+            own_fields = {"name": "|".join([family, *key]), "component": name}
+            groups.append(GROUP_FIELDS | own_fields | describe(family, name))
+    return Labels(
+        pd.DataFrame(groups or {key: [] for key in GROUP_FIELDS}), group[order], scenario[order], step[order]
+    )
 
 
-def _itemised_costs(builder: Builder, order: Ints) -> dict[CostItem, Floats]:
-    """What each named cost adds to the cost of each variable."""
-    terms = defaultdict(list)
-    for item, expression in builder.costs:
-        terms[item].append(_terms(expression))
-    for part in builder.parts:
-        for item, price in part.surcharges.items():
-            labels = builder.model[f"{part.component}-p"].labels.sel(name=part.name)
-            numbers = labels.transpose(..., "snapshot").to_numpy().reshape(builder.shape)
-            terms[item].append((numbers, np.broadcast_to(price * builder.yearly_hours, builder.shape)))
-    return {item: _coefficients(found, order) * builder.weight for item, found in terms.items()}
+def _positions(numbers: xr.DataArray, dim: str, axis: pd.Index) -> Ints | None:
+    """Where the labels of a dimension are on the axis. None without that dimension, or with other labels."""
+    if dim not in numbers.dims or dim not in numbers.indexes:
+        return None
+    positions = axis.get_indexer(numbers.indexes[dim])
+    return _along(numbers, dim, positions) if (positions >= 0).all() else None
 
 
-def _terms(expression: linopy.LinearExpression) -> tuple[Ints, Floats]:
-    numbers, factors = xr.broadcast(expression.vars, expression.coeffs)
-    return numbers.to_numpy(), factors.to_numpy()
-
-
-def _coefficients(terms: Iterable[tuple[Ints, Floats]], order: Ints) -> Floats:
-    """Each variable's coefficient in a sum of terms, which are given as variable numbers and factors."""
-    by_number = np.zeros(order.max() + 1)
-    for numbers, factors in terms:
-        by_number += np.bincount(numbers[numbers >= 0], factors[numbers >= 0], len(by_number))
-    return by_number[order]
+def _along(numbers: xr.DataArray, dim: str, values: Ints) -> Ints:
+    return values.reshape([-1 if name == dim else 1 for name in numbers.dims])

@@ -44,8 +44,8 @@ def describe(study: Study, scenarios: xr.Dataset, period: int) -> Builder:
 def complete(builder: Builder, model: linopy.Model) -> None:
     """Add to PyPSA's model of the network all that it lacks, short of investment."""
     builder.model = model
-    for constrain in (generator.constrain, storage.constrain, reservoir.constrain, grid.constrain):
-        constrain(builder)
+    for kind in (generator, storage, reservoir, grid, line):
+        kind.constrain(builder)
     _limit_power(builder)
     _limit_ramps(builder)
     _limit_year(builder)

@@ -8,6 +8,7 @@ from wattif.study.technologies.common import Sized
 from wattif.study.values import (
     NonNegative,
     NonNegativeVarying,
+    Positive,
     Trend,
     Varying,
 )
@@ -64,3 +65,6 @@ class Line(Sized):
     """The share of energy lost on the way."""
     variable_cost: Trend = 0
     """The cost per unit of energy sent."""
+    reactance: Positive | None = None
+    """Makes it an AC line. Flows around a loop of such lines then divide as Kirchhoff's voltage law says.
+    Only the ratios matter, so any one unit will do. Without it, the flow is steered, as on a DC link."""
