@@ -46,7 +46,10 @@ SMALL = {
     "prosumer_frontier": (None, MONTHLY | {"analyses.frontier.step": 0.25}),
     "prosumer_saa": (None, MONTHLY | {"saa": {"replications": 2, "years": 1, "evaluation_years": 2}}),
     "sweden": (None, SWEDEN),
-    "methods": (["compare_sweden"], SWEDEN | {"solver.time_limit": 3}),
+    "methods": (
+        ["compare_sweden"],
+        SWEDEN | {"solver.segment_days": 183, "solver.gap": 0.05, "methods": ["full", "benders", "isolated"]},
+    ),
 }
 
 
