@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from wattif.errors import InputError
+from wattif.solve.benders.loop import Benders
 from wattif.solve.benders.master import Master
 from wattif.solve.methods import METHODS, solve
 from wattif.solve.operate import operate
@@ -235,3 +236,19 @@ def test_a_program_with_nothing_to_operate_costs_nothing(method, sizes):
     found = solve(idle, method, Settings())
     assert found.design == pytest.approx(np.zeros(sizes), abs=1e-6)
     assert operate(idle, found.design, Settings()).objective == pytest.approx(0, abs=1e-3)
+
+
+def test_blocks_with_slack_are_operated_with_their_neighbours_only():
+    with Benders(network(2, "cap"), replace(SPLIT, gap=0.1, segment_days=2 / 24)) as method:
+        method.solve()
+        subproblems, program = method._subproblems, method.split.program
+        point = method._start.point.copy()
+        point[: program.first_stage] *= 3
+        point[len(method.split.columns)] = -1  # no block can keep to such a budget
+        trial, before = subproblems.evaluate(point)[0], subproblems._assemble(point)
+        found = subproblems.operate_around_slack(trial, INF)
+    assert trial.blocks == [0]
+    assert program.violation(found.values) <= 1e-6
+    assert found.cost == program.total_cost(found.values)
+    far = np.isin(program.columns.step, range(4, 10))
+    assert np.array_equal(found.values[far], before[far])

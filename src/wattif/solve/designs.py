@@ -12,10 +12,12 @@ from wattif.solve.explain import infeasibility
 from wattif.solve.operate import first_stage_values, operate_each
 from wattif.solve.program import Floats, Mask, Program
 from wattif.solve.program.reduce import fold_bounds
-from wattif.solve.program.solution import Progress, Settings, Solution
+from wattif.solve.program.solution import Progress, Settings, Solution, relative_gap
 
 # Slightly too little capacity costs far more than slightly too much. The later margins are a last resort.
 MARGINS = [(1, 1.005), (1.02, 1.1, 1.25)]
+NOISE = 1e-6  # of the total cost: what an interior-point solver leaves even at its tightest
+FURTHEST = 0.01  # of a limit: a size further from it is never moved there
 
 
 def size_limits(program: Program) -> Floats:
@@ -53,6 +55,21 @@ def snapped_design(program: Program, design: Floats, money: float, share: float)
         if (snapped := _nearest(allowed, design)) is not None:
             return snapped
     return design
+
+
+def snapped_designs(program: Program, design: Floats, cost: float, bound: float, gap: float) -> list[Floats]:
+    """The snapped designs that are worth operating, the boldest first.
+
+    How far sizes move depends on the gap that was reached, so an exact optimum keeps its small plants.
+    """
+    reached, found = max(NOISE, min(relative_gap(cost, bound), gap)), [design]
+    share = min(FURTHEST, math.sqrt(reached) / 2)
+    # A plant that nearly pays for itself loses only a part of its cost, so it can cost more than the gap.
+    for negligible in (10 * reached, reached, max(NOISE, min(reached, gap / 20))):
+        snapped = snapped_design(program, design, negligible * abs(cost), share)
+        if not any(np.allclose(snapped, other, rtol=1e-12, atol=0) for other in found):
+            found.append(snapped)
+    return found[1:]
 
 
 def _nearest(own: Program, wanted: Floats) -> Floats | None:

@@ -1,19 +1,17 @@
 """Finishing touches to a method's answer."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from wattif.solve.backends import highs
-from wattif.solve.designs import snapped_design
+from wattif.solve.designs import NOISE, snapped_design, snapped_designs
 from wattif.solve.operate import first_stage_values, operate
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.reduce import fold_bounds, pool_limits
 from wattif.solve.program.solution import Settings, Solution, relative_gap
 
-NOISE = 1e-6  # of the total cost: what an interior-point solver leaves even at its tightest
-FURTHEST = 0.01  # of a limit: a size further from it is never moved there
+SMALL_ROWS = 20_000  # operating such a program again takes no time to speak of
 
 
 def polish(program: Program, solution: Solution, settings: Settings) -> Solution:
@@ -28,7 +26,7 @@ def polish(program: Program, solution: Solution, settings: Settings) -> Solution
         # A scenario that has no weight in the objective may have been operated badly.
         operated = operate(program, values[program.builds], settings, values, explain=False).values
         values = values if operated is None else operated
-    values = _snapped(program, values, solution.lower_bound, settings)
+    values = _snapped(program, values, solution, settings)
     cost = program.total_cost(values)
     bound = min(solution.lower_bound, cost)
     return replace(
@@ -36,32 +34,30 @@ def polish(program: Program, solution: Solution, settings: Settings) -> Solution
     )
 
 
-def _snapped(program: Program, values: Floats, bound: float, settings: Settings) -> Floats:
-    """The values of the snapped design if that is within the gap, or else those given.
-
-    How far sizes move depends on the gap that was reached, so an exact optimum keeps its small plants.
-    """
-    cost, design = program.total_cost(values), values[program.builds]
-    reached = max(NOISE, min(relative_gap(cost, bound), settings.gap))
-    snapped = snapped_design(program, design, reached * abs(cost), min(FURTHEST, math.sqrt(reached) / 2))
-    if np.array_equal(snapped == 0, design == 0) and np.allclose(snapped, design, rtol=1e-12, atol=0):
-        return values
+def _snapped(program: Program, values: Floats, solution: Solution, settings: Settings) -> Floats:
+    """The values of a snapped design if that is within the gap, or else those given."""
+    cost, bound = program.total_cost(values), solution.lower_bound
+    allowed = max(NOISE, relative_gap(cost, bound))
 
     def acceptable(new: Floats) -> bool:
         new_cost = program.total_cost(new)
-        worth_it = relative_gap(new_cost, cost) <= reached
-        return new_cost <= cost or (worth_it and relative_gap(new_cost, bound) <= settings.gap)
+        within = relative_gap(new_cost, cost) <= allowed and relative_gap(new_cost, bound) <= settings.gap
+        return within or new_cost <= cost
 
-    # Mostly the operation at hand still meets every row, once it is cut to the new sizes.
-    if (first := first_stage_values(program, snapped)) is None:
-        return values
-    kept = _clipped(program, first, values)
-    if pool_limits(program).violation(kept) <= 1e-6 and acceptable(kept):
-        return kept
-    if program.integer_operation or relative_gap(cost, bound) > settings.gap:  # it ran out of time
-        return values
-    operated = operate(program, snapped, settings, kept, explain=False).values
-    return operated if operated is not None and acceptable(operated) else values
+    # Benders has tried these designs on its blocks already, and a run that was stopped has no time for it.
+    tried = solution.method == "benders" and len(program.row_lower) > SMALL_ROWS
+    may_operate = solution.status == "optimal" and not (tried or program.integer_operation)
+    for design in snapped_designs(program, values[program.builds], cost, bound, settings.gap):
+        if (first := first_stage_values(program, design)) is None:
+            continue
+        # Mostly the operation at hand still meets every row, once it is cut to the new sizes.
+        kept = _clipped(program, first, values)
+        if pool_limits(program).violation(kept) <= 1e-6 and acceptable(kept):
+            return kept
+        operated = operate(program, design, settings, kept, explain=False).values if may_operate else None
+        if operated is not None and acceptable(operated):
+            return operated
+    return values
 
 
 def _clipped(program: Program, first: Floats, values: Floats) -> Floats:

@@ -1,9 +1,10 @@
 """Choices made from a program's shape."""
 
 from wattif.solve.blocks.solver import ReloadedBlock, WarmBlock
-from wattif.solve.program import Program
+from wattif.solve.program import NONE, Program
 
 FEW_SIZES = 12
+WIDE_ROWS = 100  # in each step: from here, an interior-point solver fills its factors and falls behind
 YEAR_ROWS = 200_000
 SEGMENT_DAYS = 14.0  # a warm pass over such segments is over ten times as fast as one over a whole year
 WARM_ROWS = 1_000_000  # HiGHS holds about a gigabyte for these
@@ -29,9 +30,12 @@ def block_solver(program: Program) -> type[WarmBlock | ReloadedBlock]:
 
 def best_method(program: Program) -> str:
     """Benders takes more iterations with many sizes or with yearly limits, so it overtakes `full` later."""
+    rows, horizon = program.rows, program.horizon
+    has_yearly_rows = ((rows.step == NONE) & (rows.scenario != NONE)).any()
+    is_wide = len(rows.step) > WIDE_ROWS * horizon.steps * len(horizon.probability) * len(horizon.weights)
     if program.integer.any():
         most_rows = 5_000
-    elif _has_few_sizes(program) and not program.rows.where(role="limit").any():
+    elif is_wide or (_has_few_sizes(program) and not has_yearly_rows):
         most_rows = 100_000
     else:
         most_rows = 300_000

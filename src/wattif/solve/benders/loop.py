@@ -1,6 +1,7 @@
 """Benders decomposition over scenario x period x time segment: exact, with one cut per block."""
 
 import math
+from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from typing import Self
@@ -16,7 +17,7 @@ from wattif.solve.benders.start import coarse_solution, start_at
 from wattif.solve.benders.subproblems import CHECK_PROGRAM_AT, MAX_RISE, Subproblems, Trial, cheaper
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.blocks.split import split
-from wattif.solve.designs import covering_design
+from wattif.solve.designs import covering_design, snapped_designs
 from wattif.solve.explain import NoOptimum, no_optimum
 from wattif.solve.operate import first_stage_values
 from wattif.solve.program import Floats, Program
@@ -30,6 +31,8 @@ RELAXED_GAP = 1e-3  # stepped sizes are continuous until this gap is reached
 NEAR_GAP = 0.05  # further out, slack says more about the point than about the penalties
 REPAIR_WITHIN = 5  # times the gap asked for; further out, repairing costs more passes than it saves
 MAX_ITERATIONS = 1000
+MAX_REPAIRS = 20  # passes for one point
+FEW_BLOCKS = 8  # with these, the neighbourhood of any slack is most of the year
 RESERVE = 4  # making a point feasible takes about this many times as long as the first pass
 GRACE_SECONDS = 3.0  # beyond the time limit, for operating the best design
 
@@ -83,6 +86,7 @@ class Benders:
         self._start = replace(self._start, point=best.point)
         self._checkpoint.discard()
         solution = Solution.bounded(self.program, values, bound, self._settings.gap, history)
+        solution = replace(solution, method="benders")
         if not self._settings.duals or (combined := self.master.duals()) is None:
             return solution
         duals, weights = row_duals(self._presolved.program, combined)
@@ -123,7 +127,7 @@ class Benders:
                         centre = self._raise_penalties(centre, if_paying=0)
                 record()
                 if relative_gap(best.cost, bound) <= gap:
-                    return best, bound, history
+                    return self._snapped(best, bound), bound, history
                 self._checkpoint.save_if_due(
                     replace(self._start, point=centre.point), self.master, self._subproblems.penalties
                 )
@@ -151,21 +155,44 @@ class Benders:
 
     def _without_slack(self, trial: Trial, seconds: float) -> Trial:
         """A feasible trial near this one, or one of infinite cost."""
-        clock, penalties = Clock(seconds, interruptible=False), self._subproblems.penalties
-        if self._paid(trial)[-1] or self._paid(trial)[penalties.of_sizes].any():
-            trial = self._with_capacity_added(trial, seconds)
-        return self._subproblems.operate_design(trial, clock.left) if np.any(trial.slack) else trial
+        clock, subproblems = Clock(seconds, interruptible=False), self._subproblems
+        if trial.short:
+            trial = self._with_capacity_added(trial, trial.short, seconds)
+        if not np.any(trial.slack):
+            return trial
+        # Operating whole years gives the better bound, which counts once there are no more iterations.
+        if (
+            self._seconds()
+            and len(self.split.blocks) > FEW_BLOCKS
+            and subproblems.penalties.risen < CHECK_PROGRAM_AT
+        ):
+            return subproblems.operate_around_slack(trial, clock.left)
+        return subproblems.operate_design(trial, clock.left)
 
-    def _with_capacity_added(self, trial: Trial, seconds: float) -> Trial:
-        return self._at_sizes(self._subproblems.needed_sizes(trial.point, seconds), seconds) or trial
+    def _with_capacity_added(self, trial: Trial, blocks: Sequence[int], seconds: float) -> Trial:
+        return self._at_sizes(self._subproblems.needed_sizes(trial.point, blocks, seconds), seconds) or trial
 
     def _at_sizes(self, wanted: Floats, seconds: float) -> Trial | None:
         """The trial at the cheapest allowed design that covers a point's sizes."""
-        program = self._subproblems.program
-        first = first_stage_values(program, covering_design(program, wanted))
-        if first is None or (point := self.master.with_first_stage(wanted, first)) is None:
+        return self._at_design(wanted, covering_design(self._subproblems.program, wanted), seconds)
+
+    def _at_design(self, near: Floats, design: Floats, seconds: float) -> Trial | None:
+        first = first_stage_values(self._subproblems.program, design)
+        if first is None or (point := self.master.with_first_stage(near, first)) is None:
             return None
         return self._repair_links(self._subproblems.evaluate(point, seconds)[0], math.inf, seconds)
+
+    def _snapped(self, best: Trial, bound: float) -> Trial:
+        """With sizes that lie just beside a limit moved onto it, if that stays within the gap."""
+        program, gap = self._subproblems.program, self._settings.gap
+        with suppress(OutOfTime):
+            for design in snapped_designs(program, best.point[program.builds], best.cost, bound, gap):
+                trial = self._at_design(best.point, design, self._seconds())
+                if trial and not trial.short and relative_gap(trial.cost, bound) <= gap:
+                    trial = self._without_slack(trial, self._seconds())
+                    if relative_gap(trial.cost, bound) <= gap:
+                        return trial
+        return best
 
     def _best_when_stopped(self, centre: Trial, best: Trial) -> Trial:
         """Make the centre feasible in the time left. Only a run that has no design yet takes longer."""
@@ -183,7 +210,7 @@ class Benders:
         while math.isinf(best.cost) and math.isfinite(trial.cost) and penalties.risen < MAX_RISE:
             penalties.rise(~penalties.of_sizes)
             penalties.rise(~penalties.of_sizes & ~penalties.of_links)
-            trial = self._with_capacity_added(trial, math.inf)
+            trial = self._with_capacity_added(trial, trial.blocks, math.inf)
             if not np.any(trial.slack):
                 best = trial
             elif penalties.risen > CHECK_PROGRAM_AT:
@@ -193,13 +220,17 @@ class Benders:
     def _repair_links(self, trial: Trial, to_beat: float, seconds: float) -> Trial:
         """Move links to where blocks took them, which saves penalties. Few blocks change, so it is cheap."""
         clock = Clock(seconds, interruptible=False)
-        while trial.cost - (paid := self._paid(trial).sum()) < to_beat and paid > 0:
+        for _ in range(MAX_REPAIRS):
+            if not (trial.cost - (paid := self._paid(trial).sum()) < to_beat and paid > 0):
+                break
             point = self.master.moved(trial.point, trial.missed)
             if point is None or np.array_equal(point, trial.point):
                 break
             repaired = self._subproblems.evaluate(point, clock.left)[0]
-            if self._paid(repaired).sum() > 0.8 * paid:
+            if self._paid(repaired).sum() > 0.8 * paid and len(repaired.blocks) >= len(trial.blocks):
                 return cheaper(trial, repaired)
+            if repaired.cost > trial.cost + paid:
+                break
             trial = repaired
         return trial
 

@@ -56,6 +56,17 @@ class Penalties:
             np.add.at(slack, entries, weight * answer.slack * (answer.slack > self._rounding[entries]))
         return slack
 
+    def blocks_with_slack(self, answers: list[BlockResult]) -> tuple[list[int], list[int]]:
+        """Those that have any, and those among them that are short of capacity."""
+        bought = [
+            entries[answer.slack > self._rounding[entries]]
+            for entries, answer in zip(self._of_block, answers, strict=True)
+        ]
+        short = np.append(self.of_sizes[:-1], True)
+        return [at for at, each in enumerate(bought) if len(each)], [
+            at for at, each in enumerate(bought) if short[each].any()
+        ]
+
     def rise(self, which: Mask | slice = slice(None)) -> None:
         self.prices[which] *= RISE
 

@@ -2,14 +2,18 @@
 
 import math
 import time
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
+from scipy import sparse
 
 from wattif.errors import SolveError
+from wattif.solve.backends import highs
 from wattif.solve.benders.penalties import Penalties
-from wattif.solve.blocks.solver import BlockResult, Request, UnboundedBlock
+from wattif.solve.blocks.solver import OPTIONS, BlockResult, Request, UnboundedBlock
 from wattif.solve.blocks.split import Split
 from wattif.solve.blocks.thread_pool import WorkerPool
 from wattif.solve.designs import size_limits
@@ -31,6 +35,8 @@ class Trial:
     slack: Floats | float = 0.0  # under each penalty
     values: Floats | None = None
     missed: Floats | float = 0.0  # by how much the blocks went above or below each shared column
+    blocks: Sequence[int] = ()  # those that have slack
+    short: Sequence[int] = ()  # those that miss a size, or demand that must be served
 
 
 def cheaper(one: Trial, other: Trial) -> Trial:
@@ -67,7 +73,8 @@ class Subproblems:
             operating -= [answer.slack @ self.penalties.of_block(at) for at, answer in enumerate(answers)]
         costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating, len(program.probability))
         cost = program.risk.of(costs, program.probability)
-        return Trial(point, cost, slack, missed=self._missed(answers)), answers
+        blocks, short = self.penalties.blocks_with_slack(answers)
+        return Trial(point, cost, slack, missed=self._missed(answers), blocks=blocks, short=short), answers
 
     def raise_penalties(self, which: Mask) -> None:
         trusted = self.penalties.risen <= CHECK_PROGRAM_AT
@@ -77,10 +84,14 @@ class Subproblems:
         if self.penalties.risen > MAX_RISE:
             raise SolveError("Benders finds no design that meets every limit exactly. Try the method `full`.")
 
-    def needed_sizes(self, point: Floats, seconds: float = math.inf) -> Floats:
-        """Where the blocks take the shared columns if they may buy capacity, each at its whole cost."""
-        limits = size_limits(self.program)
-        return point + self._missed(self._pool.call("solve", self._requests(point, seconds, limits)))
+    def needed_sizes(self, point: Floats, blocks: Sequence[int], seconds: float = math.inf) -> Floats:
+        """Where these blocks take the shared columns if they may buy capacity, each at its whole cost."""
+        limits, requests = size_limits(self.program), self._requests(point, seconds)
+        for at in blocks:
+            block = self._split.blocks[at]
+            own = limits[:, block.shared[: len(block.shared) - len(block.ties)]]
+            requests[at] = (replace(requests[at][0], size_limits=own),)
+        return point + self._missed(self._pool.call("solve", requests))
 
     def operate_design(self, trial: Trial, seconds: float = math.inf) -> Trial:
         """Operate a point's design over whole years, from its blocks' values. That leaves no slack."""
@@ -90,6 +101,41 @@ class Subproblems:
             if run.values is not None:
                 return Trial(trial.point, run.objective, 0, run.values)
         return Trial(trial.point)
+
+    def operate_around_slack(self, trial: Trial, seconds: float) -> Trial:
+        """Operate the blocks that have slack as one, with those that they share a link with.
+
+        All else stays as it is. The time of a solve grows faster than its size, so this costs a small part of
+        operating the whole year.
+        """
+        split, program, values = self._split, self.program, self._assemble(trial.point)
+        links = [block.ties[: len(block.columns) - block.own] for block in split.blocks]
+        holds = sparse.csr_array(
+            (
+                np.ones(sum(map(len, links))),
+                np.concatenate(links).astype(int),
+                np.cumsum([0, *map(len, links)]),
+            ),
+            shape=(len(links), len(split.columns)),
+        )
+        chosen = np.isin(np.arange(len(links)), trial.blocks)
+        chosen |= holds @ (chosen @ holds) > 0
+        free = np.zeros(len(values), dtype=bool)
+        for block in compress(split.blocks, chosen):
+            free[block.columns] = True
+        free[split.columns[~chosen @ holds > 0]] = False
+        rows = abs(program.matrix) @ free > 0
+        known, part = (program.matrix @ np.where(free, 0, values))[rows], program.take(rows, free)
+        weights = program.risk.weights(program.scenario_costs(values), program.probability)
+        cost = part.cost * weights[part.columns.scenario]
+        part = replace(part, cost=cost, row_lower=part.row_lower - known, row_upper=part.row_upper - known)
+        instance = highs.load(part, **OPTIONS, **highs.scaling(part))
+        if highs.run(instance, seconds) != highs.Model.kOptimal:
+            return Trial(trial.point)
+        values[free] = highs.values(instance)
+        if program.violation(values) > 1e-6:
+            return Trial(trial.point)
+        return Trial(trial.point, program.total_cost(values), 0, values)
 
     def values(self, trial: Trial) -> Floats:
         """The values behind a trial without slack. They are checked against every row of the program."""
@@ -110,17 +156,9 @@ class Subproblems:
     def _assemble(self, point: Floats) -> Floats:
         return self._split.assemble(point, self._pool.call("values", self._requests(point)))
 
-    def _requests(
-        self, point: Floats, seconds: float = math.inf, limits: Floats | None = None
-    ) -> list[tuple]:
-        deadline, requests = time.time() + seconds, []
-        for at, block in enumerate(self._split.blocks):
-            own = None if limits is None else limits[:, block.shared[: len(block.shared) - len(block.ties)]]
-            requests.append(
-                (
-                    Request(
-                        point[block.shared], self.penalties.of_block(at), deadline, self._settings.duals, own
-                    ),
-                )
-            )
-        return requests
+    def _requests(self, point: Floats, seconds: float = math.inf) -> list[tuple]:
+        deadline, duals = time.time() + seconds, self._settings.duals
+        return [
+            (Request(point[block.shared], self.penalties.of_block(at), deadline, duals),)
+            for at, block in enumerate(self._split.blocks)
+        ]
