@@ -243,7 +243,7 @@ def test_blocks_with_slack_are_operated_with_their_neighbours_only():
         method.solve()
         subproblems, program = method._subproblems, method.split.program
         point = method._start.point.copy()
-        point[: program.first_stage] *= 3
+        point[1 : program.first_stage] *= 3  # gas and the store
         point[len(method.split.columns)] = -1  # no block can keep to such a budget
         trial, before = subproblems.evaluate(point)[0], subproblems._assemble(point)
         found = subproblems.operate_around_slack(trial, INF)

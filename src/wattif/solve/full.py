@@ -95,5 +95,5 @@ def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
 
 def _without_noise(problem: LinearProblem, values: Floats) -> Floats:
     """With rounding noise above a lower bound removed, if the rows allow."""
-    tidy = np.where(values - problem.lower < 1e-9 * problem.units()[0], problem.lower, values)
+    tidy = np.where(values - problem.lower < min(1e-7, 1e-9 * problem.units()[0]), problem.lower, values)
     return tidy if problem.violation(tidy) <= 1e-6 else values
