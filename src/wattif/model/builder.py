@@ -144,6 +144,11 @@ class Builder(PeriodData):
             network.c[component].dynamic[key] = self.frame(arrays, stochastic)
         return network
 
+    def pypsa_model(self) -> linopy.Model:
+        """PyPSA's own model of the network. It takes half the time without a scenario axis."""
+        optimize = self.network(stochastic=self.shape[0] > 1).optimize
+        return optimize.create_model(include_objective_constant=False, consistency_check=False)
+
     def frame(self, arrays: dict[str, Floats], stochastic: bool = True) -> pd.DataFrame:
         """Arrays by name, laid out as PyPSA keeps the time series of a network."""
         columns = pd.MultiIndex.from_product([self.scenario_index, list(arrays)], names=["scenario", "name"])

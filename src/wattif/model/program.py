@@ -3,6 +3,7 @@
 import multiprocessing
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 import numpy as np
@@ -13,14 +14,16 @@ from wattif.model.economics import period_weights
 from wattif.model.investment import investment_program
 from wattif.model.join import join
 from wattif.model.network import complete, describe
+from wattif.model.probe import stencils
 from wattif.model.roles import period_program
+from wattif.model.stencil import Stencil
 from wattif.scenarios.dataset import with_case_statistics
-from wattif.solve.program import Horizon, Program
+from wattif.solve.program import Horizon, Ints, Program
 from wattif.solve.program.reduce import fold_bounds
 from wattif.solve.program.risk import RiskMeasure
 from wattif.study.schema import Risk, Study
 
-# Asset-steps in one PyPSA model. Each model costs seconds whatever its size, and memory with its size.
+# Asset-steps in one linopy model. Each costs up to a second whatever its size, and memory with its size.
 BATCH_SIZE = 700_000
 
 
@@ -31,10 +34,15 @@ def build_program(study: Study, scenarios: xr.Dataset, processes: int = 1) -> Pr
     count, periods = scenarios.sizes["scenario"], len(investment.horizon.weights)
     size = count * scenarios.sizes["step"] * len(study.assets)
     batches = min(count, -(-size // BATCH_SIZE))
-    jobs = [
-        (study, scenarios.isel(scenario=batch), investment, period, int(batch[0]))
+    places = [
+        (_equally_likely(scenarios, batch), period, int(batch[0]))
         for period in range(periods)
         for batch in np.array_split(np.arange(count), batches)
+    ]
+    with _plain_strings():
+        found = stencils([describe(study, batch, period) for batch, period, _ in places])
+    jobs = [
+        (study, investment, *place, found[index] if found else None) for index, place in enumerate(places)
     ]
     if min(processes, len(jobs)) > 1 and sys.platform == "linux":
         # A forked process has PyPSA imported already. Elsewhere forking is unsafe, and spawning too slow.
@@ -47,16 +55,28 @@ def build_program(study: Study, scenarios: xr.Dataset, processes: int = 1) -> Pr
     return replace(join(parts, len(investment.cost)), risk=risk_measure(study.risk), limits_on_mean=on_mean)
 
 
-def _part(study: Study, batch: xr.Dataset, investment: Program, period: int, first_scenario: int) -> Program:
-    count = batch.sizes["scenario"]
-    builder = describe(
-        study, batch.assign_coords(probability=("scenario", np.full(count, 1 / count))), period
-    )
-    # PyPSA takes half the time with plain strings as labels, and without a scenario axis.
-    with pd.option_context("future.infer_string", False):
-        optimize = builder.network(stochastic=count > 1).optimize
-        complete(builder, optimize.create_model(include_objective_constant=False, consistency_check=False))
-    return fold_bounds(period_program(builder, investment, first_scenario))
+def _equally_likely(scenarios: xr.Dataset, batch: Ints) -> xr.Dataset:
+    probability = np.full(len(batch), 1 / len(batch))
+    return scenarios.isel(scenario=batch).assign_coords(probability=("scenario", probability))
+
+
+def _part(
+    study: Study,
+    investment: Program,
+    batch: xr.Dataset,
+    period: int,
+    first_scenario: int,
+    stencil: Stencil | None,
+) -> Program:
+    builder = describe(study, batch, period)
+    with _plain_strings():
+        complete(builder, stencil.model(builder) if stencil else builder.pypsa_model())
+    return fold_bounds(period_program(builder, investment, first_scenario, stencil))
+
+
+def _plain_strings() -> AbstractContextManager:
+    """PyPSA and linopy take half the time with these as labels."""
+    return pd.option_context("future.infer_string", False)
 
 
 def horizon_of(study: Study, scenarios: xr.Dataset) -> Horizon:

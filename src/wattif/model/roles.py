@@ -12,14 +12,20 @@ from scipy import sparse
 
 from wattif.model.builder import NOMINAL, Builder, CostItem
 from wattif.model.extract import Axes, extract
+from wattif.model.stencil import Stencil
 from wattif.solve.program import GROUP_FIELDS, NONE, Floats, Ints, Labels, Program
 from wattif.solve.program.matrix import CostItems
 
 OWN_ROLES = ("hot", "start", "peak", "constant")
 
 
-def period_program(builder: Builder, investment: Program, first_scenario: int) -> Program:
-    """The program of the builder's model. Its first columns are the investment program's, without costs."""
+def period_program(
+    builder: Builder, investment: Program, first_scenario: int, stencil: Stencil | None = None
+) -> Program:
+    """The program of the builder's model, and of the stencil if the model is that of one.
+
+    Its first columns are the investment program's, without costs.
+    """
     parts = {(part.component, part.name): part for part in builder.parts}
     names = investment.columns["name"]
     here = np.flatnonzero(investment.columns.where(role=("capacity", "limit"), period=builder.period))
@@ -50,6 +56,8 @@ def period_program(builder: Builder, investment: Program, first_scenario: int) -
     probability = builder.scenarios["probability"].to_numpy()
     axes = Axes(builder.scenario_index, probability, builder.snapshots)
     found = extract(builder.model, axes, describe)
+    if stencil:
+        found = stencil.added_to(found, builder, describe)
     problem, columns, rows = found.problem, found.columns, found.rows
 
     # Every nominal size becomes a multiple of its plant's capacity, and every limit the shared column.
