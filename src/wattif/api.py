@@ -1,7 +1,8 @@
-"""Run a study, and load its results, from Python."""
+"""Solve a PyPSA network, run a study, and load its results, from Python."""
 
 import json
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,16 +11,16 @@ import pandas as pd
 
 from wattif.analysis.csvfile import read_table
 from wattif.errors import InputError, SolveError
-from wattif.files import bundle_root
+from wattif.files import bundle_root, file_name
 from wattif.study.messages import suggest
-from wattif.workflow.plan.cases import Plan
-from wattif.workflow.plan.studies import as_overrides
-from wattif.workflow.runner.launch import default_folder, run_study
+from wattif.study.network import Network
 
 if TYPE_CHECKING:
     import pypsa
 
-__all__ = ["SNAKEFILE", "InputError", "Results", "SolveError", "load", "run"]
+    from wattif.model.imported.optimize import Optimized
+
+__all__ = ["SNAKEFILE", "InputError", "Results", "SolveError", "load", "optimize", "run"]
 
 SNAKEFILE = bundle_root() / "Snakefile"
 
@@ -50,9 +51,16 @@ class Results:
         return read_table(self.folder / "tables" / f"{self._one_of(name, self.tables, 'table')}.csv")
 
     def network(
-        self, case: str = "base", method: str | None = None, period: int | None = None
+        self,
+        case: str = "base",
+        method: str | None = None,
+        period: int | None = None,
+        scenario: str | None = None,
     ) -> "pypsa.Network":
-        """By default that of the case's first method, and of the first period."""
+        """By default that of the case's first method, and of the first period.
+
+        A study of several network files has a solved one for each. `scenario` is the stem of a file's name.
+        """
         import pypsa
 
         cases = self.provenance["cases"]
@@ -61,6 +69,10 @@ class Results:
         files = entry["networks"][self._one_of(method or "".join(methods[:1]), methods, "solved method")]
         years = [str(year) for year in entry["study"]["periods"]]
         position = 0 if period is None else years.index(self._one_of(str(period), years, "period"))
+        if given := entry["study"].get("network"):
+            names = Network(file=given["file"]).scenario_names
+            end = f"-{file_name(self._one_of(scenario or names[0], names, 'scenario'))}.nc"
+            files = sorted((file for file in files if file.endswith(end)), key=len) or files
         with pypsa.option_context("api.legacy_string_dtype", False):  # or PyPSA warns of its own default
             return pypsa.Network(self.folder / files[position])
 
@@ -81,6 +93,10 @@ def run(
     quiet: bool = False,
 ) -> Results:
     """As `wattif run`. Raises InputError or SolveError if any job failed; the rest is then in `out`."""
+    from wattif.workflow.plan.cases import Plan
+    from wattif.workflow.plan.studies import as_overrides
+    from wattif.workflow.runner.launch import default_folder, run_study
+
     cases, methods = ([names] if isinstance(names, str) else names for names in (cases, methods))
     plan = Plan.load(study, cases, as_overrides(overrides or {}), methods)
     folder = default_folder(plan) if out is None else Path(out)
@@ -94,3 +110,43 @@ def load(folder: str | Path) -> Results:
     if not (Path(folder) / "tables" / "summary.csv").is_file():
         raise InputError(f"{folder}: has no tables/summary.csv. Name the folder that a run wrote.")
     return Results(Path(folder).resolve())
+
+
+def optimize(
+    n: "pypsa.Network",
+    method: str = "auto",
+    gap: float = 1e-3,
+    time_limit: float | None = None,
+    *,
+    snapshots: Sequence | None = None,
+    multi_investment_periods: bool = False,
+    transmission_losses: bool | int | dict = False,
+    linearized_unit_commitment: bool = False,
+    extra_functionality: "Callable[[pypsa.Network, Any], object] | None" = None,
+    solver_name: str | None = None,
+    assign_all_duals: bool = False,
+    threads: int | None = None,
+) -> "Optimized":
+    """Solve a PyPSA network in place, as `n.optimize()` does, to a cost within `gap` of a proven bound.
+
+    The arguments from `snapshots` to `assign_all_duals` are PyPSA's. `threads` is all cores by default. After
+    `time_limit` seconds, or at Ctrl-C, the network gets the best design so far, with the status `feasible`.
+    An infeasible network gets no results, and the result's `message` says what cannot be met.
+    """
+    from wattif.model.imported.optimize import all_cores, optimize
+    from wattif.solve.program.solution import Settings
+
+    result = optimize(
+        n,
+        method,
+        Settings(gap, time_limit, threads or all_cores(), solver_name),
+        extra_functionality,
+        assign_all_duals,
+        snapshots=snapshots,
+        multi_investment_periods=multi_investment_periods,
+        transmission_losses=transmission_losses,
+        linearized_unit_commitment=linearized_unit_commitment,
+    )
+    if result.status == "infeasible":  # a script that ignores the result would otherwise go on unaware
+        logging.getLogger("wattif").warning(f"The network is infeasible. {result.message}")
+    return result

@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import logging
+import math
 import os
 import sys
 from collections.abc import Sequence
@@ -36,7 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(args.command(args))
     except KeyboardInterrupt:
-        print("Interrupted. The same command resumes from here.", file=sys.stderr)
+        print(
+            "Interrupted." + " The same command resumes from here." * (args.command is _run), file=sys.stderr
+        )
         return INTERRUPTED
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -75,6 +78,13 @@ def _parser() -> argparse.ArgumentParser:
         ):
             sub.add_argument(flag, metavar=value, action="append", default=[], help=f"{text} (repeatable)")
     run.add_argument("--out", metavar="DIR", type=Path, help="the results folder (default: results/STUDY)")
+
+    solve = add("solve", _solve, "solve a PyPSA network, and write it with its results")
+    solve.add_argument("network", metavar="NETWORK", type=Path, help="a NetCDF file or a CSV folder")
+    solve.add_argument("--out", metavar="FILE.nc", type=Path, help="default: NETWORK_solved.nc")
+    solve.add_argument("--method", metavar="NAME", default="auto", help="default: auto")
+    solve.add_argument("--gap", metavar="G", type=float, default=1e-3, help="default: 0.001, which is 0.1%%")
+    solve.add_argument("--time-limit", metavar="S", type=float, help="seconds; keeps the best design so far")
 
     init = add("init", _init, "write a commented study to edit")
     init.add_argument("folder", metavar="DIR", type=Path)
@@ -124,6 +134,18 @@ def _check(args: argparse.Namespace) -> int:
 
     for line in check(Plan.load(args.study, args.case, args.set, args.method)):
         _say(line)
+    return OK
+
+
+def _solve(args: argparse.Namespace) -> int:
+    from wattif.model.imported.optimize import solve_file
+
+    result, out = solve_file(args.network, args.out, args.method, args.gap, args.time_limit)
+    if result.status == "infeasible":
+        _complain(f"{args.network}: is infeasible. {result.message}")
+        return FAILED
+    proof = "" if math.isnan(result.gap) else f", within {100 * result.gap:.2g}% of the proven lower bound"
+    _say(f"Status: {result.status}, by {result.method}. The cost is {result.cost:,.2f}{proof}.\nWrote {out}.")
     return OK
 
 

@@ -23,8 +23,8 @@ def dispatch(result: Result, scenario: int = 0, period: int = 0) -> pd.DataFrame
     columns: dict[tuple, Floats] = {}
     for key, values in zip(kinds[FLOW].itertuples(index=False, name=None), power, strict=True):
         columns[key] = columns.get(key, 0) + values
-    for asset, load in run.periods[period].loads():
-        columns[asset.node, asset.spec.carrier, asset.technology, "demand"] = -load[scenario].clip(min=0)
+    for where, load in run.periods[period].demands():
+        columns[*where, "demand"] = -load[scenario]
     return _timed(run, scenario, columns, FLOW)
 
 
@@ -46,7 +46,7 @@ def stored(run: Operation) -> Iterator[tuple[tuple, Floats]]:
     specs = {(asset.node, asset.technology): asset.spec for asset in run.study.assets}
     stores = run.groups.loc[run.groups["role"] == "level", ASSET].drop_duplicates()
     for key in stores.itertuples(index=False, name=None):
-        where, spec = dict(zip(ASSET, key, strict=True)), specs[key[1:]]
+        where, spec = dict(zip(ASSET, key, strict=True)), specs.get(key[1:])
         level = run.series(role="level", **where)
         if isinstance(spec, Storage) and spec.self_discharge_of == "usable":
             level = level + spec.min_level * run.size(**where)  # the model counts from the lowest level

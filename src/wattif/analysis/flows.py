@@ -35,7 +35,8 @@ def balance_terms(run: Operation, rows: Mask | bool = True) -> tuple[pd.DataFram
 def yearly_terms(run: Operation) -> pd.DataFrame:
     """The expected `energy` of each kind of term."""
     kinds, terms = balance_terms(run)
-    expected = terms["power"] * run.program.probability[terms["scenario"]] * run.yearly_hours
+    hours = run.hours[terms["scenario"], kinds["period"].to_numpy(int)[terms["kind"]], terms["step"]]
+    expected = terms["power"] * run.program.probability[terms["scenario"]] * hours
     kinds["energy"] = run.without_noise(np.bincount(terms["kind"], expected, len(kinds)))
     return kinds[kinds["energy"] != 0]
 
@@ -44,9 +45,9 @@ def flows(run: Operation, terms: pd.DataFrame) -> pd.DataFrame:
     """Positive into a balance, so each node and carrier sums to zero."""
     keys = ["period", *FLOW]
     demands = [
-        (data.period, asset.node, asset.spec.carrier, asset.technology, "demand", -run.yearly(load.clip(0)))
+        (data.period, *where, "demand", -run.yearly(load, data.period))
         for data in run.periods
-        for asset, load in data.loads()
+        for where, load in data.demands()
     ]
     table = pd.concat([terms, pd.DataFrame(demands, columns=[*keys, "energy"])])
     return summed(table, keys, "energy").assign(unit=run.energy_unit)
@@ -58,6 +59,7 @@ def trade(run: Operation, terms: pd.DataFrame) -> pd.DataFrame:
     table = out.assign(origin=out["node"], sent=-out["energy"]).merge(
         back.assign(destination=back["node"], received=back["energy"])[["group", "destination", "received"]]
     )
+    table = table[table["origin"] != table["destination"]]  # one column may carry both directions
     keys = ["period", "technology", "carrier", "origin", "destination"]
     return summed(table, keys, "sent", "received").assign(unit=run.energy_unit)
 

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from wattif.analysis.result import Result
 from wattif.model.data import PeriodData
-from wattif.solve.program import NONE, Floats, Program
+from wattif.model.imported.data import NetworkPeriod
+from wattif.solve.program import NONE, Floats, Labels, Program
 from wattif.study.schema import Study
 
 ASSET = ["period", "node", "technology"]
@@ -41,8 +42,25 @@ class Operation:
         return self.program.horizon.step_hours * self.program.horizon.repeats
 
     @cached_property
+    def hours(self) -> Floats:
+        """`yearly_hours` by scenario, period and step. The snapshots of a network may differ in weight."""
+        horizon = self.program.horizon
+        shape = len(horizon.scenarios), len(horizon.weights), horizon.steps
+        return (
+            self.scenarios["hours"].to_numpy()
+            if self.study.network
+            else np.broadcast_to(self.yearly_hours, shape)
+        )
+
+    def hours_of(self, labels: Labels) -> Floats:
+        """For each column, or each row."""
+        return self.hours[labels.scenario, labels["period"].astype(int), labels.step]
+
+    @cached_property
     def periods(self) -> list[PeriodData]:
         count = len(self.program.horizon.weights)
+        if self.study.network:
+            return [NetworkPeriod(self.study, self.scenarios, p, self.program) for p in range(count)]
         return [PeriodData(self.study, self.scenarios, period) for period in range(count)]
 
     @cached_property
@@ -54,7 +72,7 @@ class Operation:
     def groups(self) -> pd.DataFrame:
         """The groups of columns, with their expected `cost`, and yearly `energy` and `emissions`."""
         factors: dict[str, float | Floats] = {
-            "energy": self.yearly_hours,
+            "energy": self.hours_of(self.program.columns),
             "cost": self.program.cost,
             "emissions": self.program.emissions,
         }
@@ -83,9 +101,9 @@ class Operation:
         """The capacity in service with these labels."""
         return float(self.values[self.program.columns.where(role="capacity", **labels)].clip(min=0).sum())
 
-    def yearly(self, power: np.ndarray) -> float:
+    def yearly(self, power: np.ndarray, period: int = 0) -> float:
         """The expected energy in a year, of a power over scenario and step."""
-        return float(self.program.probability @ power.sum(axis=1)) * self.yearly_hours
+        return float(self.program.probability @ (power * self.hours[:, period]).sum(axis=1))
 
     def without_noise(self, energy: ArrayLike) -> Floats:
         """Yearly energies, with zero for those that are too small to be more than a solver's noise."""

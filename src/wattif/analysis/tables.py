@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from wattif.analysis import flows
+from wattif.analysis import flows, network
 from wattif.analysis.costs import costs
 from wattif.analysis.dispatch import storage_levels
 from wattif.analysis.indicators import indicators, technology_indicators
@@ -21,11 +21,17 @@ def result_tables(result: Result) -> Tables:
 
 def operation_tables(run: Operation) -> Tables:
     """Those that have any rows."""
-    spent, terms, made = costs(run), flows.yearly_terms(run), flows.generation(run)
-    by_technology = technology_indicators(run, spent, made)
+    spent, terms = costs(run), flows.yearly_terms(run)
+    if run.study.network:
+        made, by_technology = network.generation(run), pd.DataFrame()
+        figures = network.indicators(run, spent, made)
+    else:
+        made = flows.generation(run)
+        by_technology = technology_indicators(run, spent, made)
+        figures = indicators(run, spent, made, by_technology)
     tables = {
         "costs": spent,
-        "indicators": indicators(run, spent, made, by_technology),
+        "indicators": figures,
         "technology_indicators": by_technology,
         "flows": flows.flows(run, terms),
         "generation": made,

@@ -1,5 +1,6 @@
 """The values of a study's keys in one period, as arrays over scenario and step."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -80,6 +81,11 @@ class PeriodData:
             and node in (None, asset.node)
             and carrier in (None, asset.spec.carrier)
         ]
+
+    def demands(self) -> Iterator[tuple[tuple[str, str, str], Floats]]:
+        """Each demand's node, carrier and name, with what it draws."""
+        for asset, load in self.loads():
+            yield (asset.node, asset.spec.carrier, asset.technology), load.clip(min=0)
 
     def demand(self, node: str | None = None, carrier: str | None = None) -> Floats:
         """The sum of the positive loads."""

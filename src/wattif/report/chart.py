@@ -43,6 +43,8 @@ class Mark:
     high: Any = None
     style: Style = ""
     """`dotted` puts a dot on each point of a line. Thin lines stay out of the legend."""
+    size: Any = None
+    """The width of a line, or the diameter of each point, in points. By default the style sets it."""
 
     def __post_init__(self) -> None:
         self.at = np.asarray(self.at)
@@ -60,6 +62,8 @@ class Panel:
     value: Axis
     marks: list[Mark]
     upright: bool = False
+    aspect: float | None = None
+    """For a map: how many times as long a unit of `value` is drawn as a unit of `along`."""
 
     @property
     def names(self) -> list[str]:

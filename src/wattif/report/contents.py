@@ -7,7 +7,7 @@ from wattif.analysis.result import Result
 from wattif.files import file_name
 from wattif.report import tables
 from wattif.report.chart import Exhibit
-from wattif.report.charts import design, inputs, load, methods, operation, sensitivity, uncertainty
+from wattif.report.charts import design, geography, inputs, load, methods, operation, sensitivity, uncertainty
 from wattif.report.findings import Findings
 
 MOST_CASES = 12
@@ -73,6 +73,7 @@ def contents(found: Findings) -> dict[str, list[Entry]]:
         # With one design, the answer has shown the sizes already.
         "Design": once(design.capacities(found), folded=len(detailed) == 1)
         + once(tables.designs(found), folded=True)
+        + detail(geography.network_map)
         + detail(design.pathway)
         + detail(tables.sizes, folded=True),
         "Costs": once(design.costs(found))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from wattif.analysis.csvfile import read_table
+from wattif.analysis.network import outlined
 from wattif.analysis.result import Result, load_results
 from wattif.errors import SolveError
 from wattif.report.chart import Axis
@@ -21,7 +22,7 @@ class Findings:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.results = list(load_results(folder))
+        self.results = list(map(outlined, load_results(folder)))
         self.cases: dict[str, list[Result]] = {}
         for result in self.results:
             self.cases.setdefault(result.case, []).append(result)

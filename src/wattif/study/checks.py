@@ -19,9 +19,24 @@ from wattif.study.yamlfile import KeyPath
 # PyPSA drops or misreads these in the name of a component, and `@` joins a technology to its node.
 UNUSABLE = re.compile(r"^\s*$|^\s|\s$|[@\x00-\x1f]")
 
+# The keys that a study of a network may have, each with those of its own keys that apply, or None for all.
+WITH_NETWORK: dict[str, tuple[str, ...] | None] = {
+    **dict.fromkeys(("format", "name", "description", "currency", "network", "solver", "methods")),
+    "time": ("step",),
+    "risk": ("measure", "confidence", "weight"),
+    "analyses": ("value_of_information",),
+}
+
 
 def cross_check(study: Study) -> Iterator[Problem]:
     """Later checks read the assets, which exist only once the nodes and their keys are right."""
+    if study.network:
+        yield from _beside_network(study)
+        yield from _settings(study)
+        return
+    if not study.technologies:
+        yield Problem(("technologies",), "is missing. Describe the system there, or name a PyPSA `network`.")
+        return
     if problems := [*_nodes(study), *_periods(study)]:
         yield from problems
         return
@@ -40,6 +55,16 @@ def _unknown(path: KeyPath, names: Iterable[str], known: Iterable[str], noun: st
     for name in names:
         if name not in known:
             yield Problem(path, f"`{name}` is no {noun}. {suggest(name, known)}")
+
+
+def _beside_network(study: Study) -> Iterator[Problem]:
+    """Keys that describe a system would do nothing, as the network describes its own."""
+    for key in (key for key in Study.model_fields if key in study.model_fields_set):
+        value, allowed = getattr(study, key), WITH_NETWORK.get(key, ())
+        if allowed is not None:
+            inner = sorted(value.model_fields_set - set(allowed)) if allowed else [None]
+            for path in ((key, name) if name else (key,) for name in inner):
+                yield Problem(path, "does not apply to a study of a `network`. Remove it.")
 
 
 def _nodes(study: Study) -> Iterator[Problem]:

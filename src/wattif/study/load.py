@@ -76,7 +76,9 @@ def _resolve(document: Document, file: Path, variant: Variant, last: list[Overri
     data = {key: deepcopy(value) for key, value in document.data.items() if key not in FILE_KEYS}
     if data.get("name") is None:
         data["name"] = file.resolve().parent.name if file.name == STUDY_FILE else file.stem
-    changed = [(path, change.place) for change in variant.overrides + last for path in apply(data, change)]
+    changed = []
+    for change in variant.overrides + last:
+        changed += [(path, change.place) for path in apply(_with_network_keys(data), change)]
 
     def place(path: KeyPath) -> str:
         """The last override of this key, or else of a part of it, or else its line."""
@@ -92,7 +94,7 @@ def _resolve(document: Document, file: Path, variant: Variant, last: list[Overri
         return os.path.normpath((Path.cwd() if typed_here else file.resolve().parent) / given)
 
     shape = Shape.of(Study)
-    data = _tidied(data, shape, (), locate)
+    data = _tidied(_with_network_keys(data), shape, (), locate)
     try:
         study = Study.model_validate(data)
     except ValidationError as error:
@@ -103,6 +105,13 @@ def _resolve(document: Document, file: Path, variant: Variant, last: list[Overri
         raise InputError(_report(problems, [place(problem.path) for problem in problems], variant.name))
     study.methods = list(dict.fromkeys(study.methods))
     return Case(variant.name, study, variant.sweep, variant.point)
+
+
+def _with_network_keys(data: dict[str, Any]) -> dict[str, Any]:
+    """Changes `network: FILE` to the mapping that it is short for."""
+    if isinstance(data.get("network"), str | list):
+        data["network"] = {"file": data["network"]}
+    return data
 
 
 def _tidied(data: Any, shape: Shape, path: KeyPath, locate: Any) -> Any:

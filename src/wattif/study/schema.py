@@ -10,6 +10,7 @@ from pydantic import Field
 
 from wattif.errors import InputError
 from wattif.study.analyses import Analyses, Saa
+from wattif.study.network import Network
 from wattif.study.scenarios import Scenarios, Years
 from wattif.study.series import SeriesSource
 from wattif.study.technologies import Line, Technology
@@ -152,7 +153,9 @@ class Study(Section):
     solver: Solver = Solver()
     series: dict[str, SeriesSource] = {}
     scenarios: Scenarios = Years()
-    technologies: Annotated[dict[str, Technology], Field(min_length=1)]
+    technologies: Annotated[dict[str, Technology], Field(min_length=1)] = {}
+    """The parts of the system, each under a name of your choice. A study needs these, or else `network`."""
+    network: Network | None = None
     methods: Annotated[list[Method], Field(min_length=1)] = ["auto"]
     """The methods by which each case is solved. `auto` chooses an exact one."""
     saa: Saa | None = None

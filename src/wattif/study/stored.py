@@ -1,6 +1,7 @@
 """A resolved case as JSON, and the files that it names."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from wattif.study.load import Case
@@ -22,6 +23,9 @@ def restore_case(stored: dict[str, Any]) -> Case:
 
 def file_names(study: Study) -> list[str]:
     """The data files that the study reads, as it names them."""
+    if study.network:
+        paths = map(Path, study.network.files)
+        return [str(file) for p in paths for file in (sorted(p.glob("*.csv")) if p.is_dir() else [p])]
     sections = [*study.series_needed().values(), study.scenarios]
     return list(
         dict.fromkeys(name for section in sections for name in _named(getattr(section, "file", None)))

@@ -68,7 +68,7 @@ def _chart(chart: Chart, notes: str) -> Figure:
     panels = [panel.readable() for panel in chart.panels]
     columns = min(chart.columns, len(panels))
     rows = [panels[n : n + columns] for n in range(0, len(panels), columns)]
-    tall = 3.0 if len(panels) == 1 else 1.9 if columns == 1 else 2.3
+    tall = 6.0 if panels[0].aspect else 3.0 if len(panels) == 1 else 1.9 if columns == 1 else 2.3
     heights = [max(0.85 + 0.24 * len(p.names) if p.sideways else tall for p in row) for row in rows]
     keys = chart.legend
     labels = [shorten(mark.name) for mark in keys]
@@ -170,6 +170,9 @@ def _panel(axes: Axes, panel: Panel, slots: float) -> None:
             axes.set_xlim(-0.6, len(position) - 0.4)
     if stacks and not any(stacks.values()):
         axes.set(**{"xlim" if panel.sideways else "ylim": (0, 1)})
+    if panel.aspect:
+        axes.margins(0.1)
+        axes.set_aspect(panel.aspect, adjustable="datalim")
     axes.set_title(shorten(panel.title, 52))
 
 
@@ -204,6 +207,9 @@ def _stack(axes: Axes, panel: Panel, mark: Mark, at: np.ndarray, stacks: dict) -
 
 def _trace(axes: Axes, panel: Panel, mark: Mark, at: np.ndarray) -> None:
     x, y = (mark.value, at) if panel.sideways else (at, mark.value)
+    if mark.kind == "points" and mark.size is not None:
+        axes.scatter(x, y, mark.size**2, mark.colour, edgecolors="white", linewidths=0.4, zorder=3)
+        return
     if mark.kind == "points":
         if mark.low is not None:
             (axes.hlines if panel.sideways else axes.vlines)(at, mark.low, mark.high, color=mark.colour)
@@ -216,7 +222,7 @@ def _trace(axes: Axes, panel: Panel, mark: Mark, at: np.ndarray) -> None:
         y,
         {"dashed": "--", "dotted": "o-"}.get(mark.style, "-"),
         color=mark.colour,
-        linewidth=0.6 if mark.style == "thin" else 1.0 if len(at) > 200 else 1.4,
+        linewidth=mark.size or (0.6 if mark.style == "thin" else 1.0 if len(at) > 200 else 1.4),
         markersize=3.5,
         drawstyle="steps-post" if mark.kind == "steps" else "default",
     )

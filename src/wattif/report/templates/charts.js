@@ -69,7 +69,7 @@ function traces(mark, panel) {
       color: mark.colour,
       width: 0,
     };
-    const marker = { color: mark.colour, size: 10, line: { color: "#fff", width: 1 } };
+    const marker = { color: mark.colour, size: mark.size ?? 10, opacity: 1, line: { color: "#fff", width: 1 } };
     return [{ ...base, mode: "markers", marker, ...(whiskers && { ["error_" + value]: whiskers }) }];
   }
   const edge = { x: at, mode: "lines", line: { width: 0 }, hoverinfo: "skip" };
@@ -81,7 +81,7 @@ function traces(mark, panel) {
     : [];
   const line = {
     color: mark.colour,
-    width: mark.style === "thin" ? 1 : at.length > 200 ? 1.3 : 2,
+    width: mark.size ?? (mark.style === "thin" ? 1 : at.length > 200 ? 1.3 : 2),
     dash: mark.style === "dashed" ? "dash" : "solid",
     shape: mark.kind === "steps" ? "hv" : "linear",
   };
@@ -103,6 +103,7 @@ function drawPanel(element, panel) {
       panel.sideways ? { range: ends.reverse(), title: { text: "" }, showline: false } : { range: ends },
     );
   }
+  const toScale = panel.aspect && { scaleanchor: along, scaleratio: panel.aspect, zeroline: false };
   const annotations = panel.totals.map(([name, [end, text]]) => ({
     [along]: panel.names.indexOf(name),
     [value]: end,
@@ -115,9 +116,9 @@ function drawPanel(element, panel) {
     panel.marks.flatMap((mark) => traces(mark, panel)),
     {
       [along + "axis"]: names,
-      [value + "axis"]: axisLayout(panel.value, true),
+      [value + "axis"]: { ...axisLayout(panel.value, true), ...toScale },
       annotations,
-      height: panel.sideways ? 56 + 28 * panel.names.length : 240,
+      height: panel.sideways ? 56 + 28 * panel.names.length : panel.aspect ? 520 : 240,
       barmode: "relative",
       dragmode: false,
     },

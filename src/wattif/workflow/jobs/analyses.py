@@ -19,15 +19,18 @@ log = logging.getLogger("wattif")
 
 def mean_scenario(job: Any) -> None:
     """If the data turn out to hold one scenario only, the program's file is left empty."""
-    from wattif.model.program import build_program  # the other jobs need no PyPSA
+    from wattif.model.imported.study import mean_program  # the other jobs need no PyPSA
+    from wattif.model.program import build_program
     from wattif.scenarios import mean
     from wattif.scenarios.store import ScenarioSet
 
     study, scenarios = job.params.study, ScenarioSet.load(job.input.scenarios).design
-    if scenarios.sizes["scenario"] > 1:
-        build_program(study, mean.mean_scenario(study, scenarios)).save(job.output.program)
-    else:
+    if scenarios.sizes["scenario"] == 1:
         Path(job.output.program).touch()
+    elif study.network:
+        mean_program(study).save(job.output.program)
+    else:
+        build_program(study, mean.mean_scenario(study, scenarios)).save(job.output.program)
 
 
 @writes_rows

@@ -29,7 +29,8 @@ def solve_case(job: Any) -> None:
     # The checkpoint is no output, because Snakemake removes the outputs of a job that was stopped.
     settings, checkpoint = settings_of(job), Path(job.output.solution).with_name("checkpoint.npz")
     with PeakMemory() as memory, scheduler_for(job, Config(**job.config).dask) as scheduler:
-        own = replace(settings, checkpoint=checkpoint, scheduler=scheduler)
+        prices = job.params.study.network is not None  # for the networks that are exported
+        own = replace(settings, checkpoint=checkpoint, scheduler=scheduler, duals=prices)
         program, clock = Program.load(job.input.program), Clock()
         solution = solve(program, job.wildcards.method, own)
         seconds = clock.elapsed

@@ -12,6 +12,7 @@ import pandas as pd
 from wattif.analysis import summary
 from wattif.analysis.comparison import comparison
 from wattif.analysis.csvfile import write_table
+from wattif.analysis.network import outlined
 from wattif.analysis.result import Outcome, Result, Sources, save_results
 from wattif.analysis.tables import result_tables
 from wattif.files import write_text
@@ -78,7 +79,7 @@ def _joined(results: list[Result], analysed: Iterator[tuple[dict[str, str], Tabl
 
     noted = set()
     for stored in results:
-        result = replace(stored)  # a copy, so that its large parts are freed after their use
+        result = outlined(replace(stored))  # a copy, so that its large parts are freed after their use
         labels = {"case": result.case, "method": result.method}
         basics = (summary.summary, summary.capacities, summary.convergence)
         add(labels, {table.__name__: table(result) for table in basics})

@@ -150,15 +150,22 @@ class Plan:
     def network(self, wildcards: dict[str, str]) -> list[dict[str, str]]:
         """The placeholders of the solve behind `networks/CASE-METHOD.nc` or `CASE-METHOD-YEAR.nc`."""
         files = {
-            f"{solve['case']}-{solve['method']}{f'-{year}' if year else ''}": solve
+            f"{solve['case']}-{solve['method']}{f'-{part}' if part else ''}": solve
             for solve in self.solves()
-            for year in self.studies[solve["case"]].periods or [0]
+            for part in _exported_apart(self.studies[solve["case"]]) or [""]
         }
         if (name := wildcards["network"]) not in files:
             raise InputError(
                 f"networks/{name}.nc: is no network of this run. Choose from {', '.join(files)}."
             )
         return [files[name]]
+
+
+def _exported_apart(study: Study) -> list[str]:
+    """The periods, or the several network files, that each get a solved network of their own."""
+    if study.network and len(study.network.files) > 1:
+        return list(map(file_name, study.network.scenario_names))
+    return list(map(str, study.periods))
 
 
 def _variations(study: Study) -> Iterator[tuple[str, Study]]:

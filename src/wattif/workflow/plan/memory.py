@@ -28,7 +28,7 @@ def require_memory(cases: list[Case]) -> None:
     available = machine_memory()
     for case in cases:
         needed, keys = _largest(case.study, cells(case.study), evaluation_cells(case.study))
-        if needed > available and isinstance(_years_of(case.study), Years):
+        if needed > available and not case.study.network and isinstance(_years_of(case.study), Years):
             # The rows of a file overstate its years if they are shorter than an hour, so read it.
             from wattif.scenarios.build import build_scenarios
 
@@ -56,6 +56,7 @@ def _largest(study: Study, design: int, evaluation: int) -> tuple[int, list[str]
     keys = ["a longer `time.step`", *["fewer `periods`"] * (len(study.periods) > 1)]
     count = "scenarios.count" if isinstance(study.scenarios, Sampled) else "scenarios.years"
     fewer = [f"a lower `{count}`" if isinstance(_years_of(study), Sampled) else "fewer years in `series`"]
+    fewer = ["fewer files in `network`"] if study.network else fewer
     solves = [(expected_memory(evaluation, "benders"), fewer)] * (evaluation != design)
     for method in study.methods:
         solves.append(

@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from wattif.study.scenarios import DesignDays, Sampled, Seasonal, Table
 from wattif.study.schema import Study
 from wattif.study.series import Service
+from wattif.workflow.plan.network_size import network_cells
 from wattif.workflow.plan.settings import data_files
 
 HOURS = 8760
 MOST_THREADS = 16
+CELLS_PER_THREAD = 150_000  # with fewer, a core does more good in another job
 BATCH = 700_000  # cells that are built at a time
 SMALL = 50_000  # cells below which starting a job takes longer than its work
 VARIABLES = {"storage": 4, "reservoir": 4, "grid": 2, "line": 2}  # in each step; other kinds have one
@@ -25,6 +28,10 @@ class Resources:
 
 def cells(study: Study) -> int:
     """Assets x periods x scenarios x steps. Each row of the longest data file counts as an hour."""
+    if study.network:
+        data_files(study)  # which reports a missing file
+        hours = study.time.step if "step" in study.time.model_fields_set else None
+        return sum(network_cells(Path(file), hours) for file in study.network.files)
     spec = study.scenarios
     rows = max((file.rows for file in data_files(study)), default=24)
     if isinstance(spec, Table):
@@ -104,7 +111,7 @@ def _solving(study: Study, method: str, size: int) -> Resources:
     if method == "full":
         threads, minutes = 1, (size / 20_000) ** 1.5
     else:
-        threads, minutes = min(MOST_THREADS, 1 + size // SMALL), size / 10_000
+        threads, minutes = min(MOST_THREADS, 1 + size // CELLS_PER_THREAD), size / 10_000
     if study.solver.time_limit:
         minutes = min(minutes, study.solver.time_limit / 60 + size / 100_000)
     return Resources(threads, 3 * expected_memory(size, method), 10 + math.ceil(min(minutes, 24 * 60)))
@@ -137,4 +144,5 @@ def for_tables(studies: list[Study]) -> Resources:
 def expected_variables(study: Study, steps: int) -> int:
     """The columns of the program, to two digits. `steps` counts those of all scenarios."""
     each_step = sum(VARIABLES.get(asset.spec.kind, 1) for asset in study.assets)
-    return int(float(f"{each_step * max(1, len(study.periods)) * steps:.2g}"))
+    count = 1.3 * cells(study) if study.network else each_step * max(1, len(study.periods)) * steps
+    return int(float(f"{count:.2g}"))

@@ -24,7 +24,9 @@ NOT_IN_PROFILES = {
 
 def scenario_settings(study: Study) -> Settings:
     keys = _without(as_given(study), NOT_IN_SCENARIOS)
-    technologies = {name: _without(spec, NOT_IN_PROFILES) for name, spec in keys["technologies"].items()}
+    technologies = {
+        name: _without(spec, NOT_IN_PROFILES) for name, spec in keys.get("technologies", {}).items()
+    }
     return keys | {"technologies": technologies}
 
 

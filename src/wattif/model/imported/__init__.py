@@ -1,0 +1,1 @@
+"""Any PyPSA network to a program, and its solution back to the network."""
