@@ -136,7 +136,9 @@ class Incumbent:
         for margins in MARGINS:
             designs = [covering_design(self._program, each * m) for each in capacities for m in margins]
             gap, price = self._settings.gap, np.abs(self._program.cost[self._program.builds])
-            designs = [snapped_design(self._program, each, gap / 10 * price @ each, gap) for each in designs]
+            designs = [
+                snapped_design(self._program, each, gap / 10 * float(price @ each), gap) for each in designs
+            ]
             runs = operate_each(self._program, designs, self._settings, self._values, explain=False)
             if operable := [run for run in runs if run.values is not None]:
                 run = min(operable, key=lambda each: each.objective)

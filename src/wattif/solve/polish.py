@@ -8,6 +8,7 @@ from wattif.solve.backends import highs
 from wattif.solve.designs import NOISE, snapped_design, snapped_designs
 from wattif.solve.operate import first_stage_values, operate
 from wattif.solve.program import Floats, Program
+from wattif.solve.program.presolve import presolve
 from wattif.solve.program.reduce import fold_bounds, pool_limits
 from wattif.solve.program.solution import Settings, Solution, relative_gap
 
@@ -19,7 +20,7 @@ def polish(program: Program, solution: Solution, settings: Settings) -> Solution
     if solution.design is None:
         return solution
     if solution.values is None:  # it is operated and scored by the caller
-        spent = np.abs(program.cost[program.builds]) @ solution.design
+        spent = float(np.abs(program.cost[program.builds]) @ solution.design)
         return replace(solution, design=snapped_design(program, solution.design, NOISE * spent, NOISE))
     values = _without_idle_free_sizes(program, solution.values)
     if program.risk.weight and len(program.probability) > 1 and not program.integer_operation:
@@ -50,9 +51,10 @@ def _snapped(program: Program, values: Floats, solution: Solution, settings: Set
     for design in snapped_designs(program, values[program.builds], cost, bound, settings.gap):
         if (first := first_stage_values(program, design)) is None:
             continue
-        # Mostly the operation at hand still meets every row, once it is cut to the new sizes.
+        # Mostly the operation at hand meets every row as well as before, once it is cut to the new sizes.
         kept = _clipped(program, first, values)
-        if pool_limits(program).violation(kept) <= 1e-6 and acceptable(kept):
+        rows = pool_limits(program)
+        if rows.violation(kept) <= 1e-6 + rows.violation(values) and acceptable(kept):
             return kept
         operated = operate(program, design, settings, kept, explain=False).values if may_operate else None
         if operated is not None and acceptable(operated):
@@ -65,7 +67,9 @@ def _clipped(program: Program, first: Floats, values: Floats) -> Floats:
     known = program.matrix[:, : len(first)] @ first
     moved = replace(program, row_lower=program.row_lower - known, row_upper=program.row_upper - known)
     operation = fold_bounds(moved.take(slice(None), slice(len(first), None)))
-    return np.concatenate([first, np.clip(values[len(first) :], operation.lower, operation.upper)])
+    clipped = np.concatenate([first, np.clip(values[len(first) :], operation.lower, operation.upper)])
+    presolved = presolve(program)  # columns that others define, such as a store's flow, follow them
+    return presolved.restore(presolved.reduce(clipped))
 
 
 def _without_idle_free_sizes(program: Program, values: Floats) -> Floats:

@@ -64,7 +64,7 @@ def solve_with(
 
 def _model(problem: LinearProblem) -> tuple[linopy.Model, dict[str, Ints]]:
     """Also returns the problem's rows behind each constraint."""
-    behind = {}
+    behind: dict[str, Ints] = {}
     model, labels = linopy.Model(), np.empty(len(problem.cost), dtype=int)
     for name, chosen in (("stepped", problem.integer), ("continuous", ~problem.integer)):
         if len(index := np.flatnonzero(chosen)):

@@ -210,12 +210,12 @@ class Master:
 
     def moved(self, point: Floats, by: Floats | float) -> Floats | None:
         """The same design with some links moved, as far as the rows allow. Other links make room."""
-        by = by * (np.arange(self.shared) >= self._split.program.first_stage)
+        by_link = by * (np.arange(self.shared) >= self._split.program.first_stage)
         wanted, design = (
-            np.clip(point + by, self.lower, self.upper),
+            np.clip(point + by_link, self.lower, self.upper),
             np.isin(np.arange(self.shared), self._builds),
         )
-        for held in (design | (by != 0), design):
+        for held in (design | (by_link != 0), design):
             box = np.where(held, wanted, self.lower), np.where(held, wanted, self.upper)
             if (nearest := self.nearest(wanted, box)) is not None:
                 return np.where(np.abs(nearest - point) < 1e-12 * self._unit, point, nearest)

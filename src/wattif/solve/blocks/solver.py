@@ -114,8 +114,8 @@ class WarmBlock:
         return self._twin
 
     def _cached(self, request: Request, guess: Floats | None = None) -> BlockResult:
-        limits = request.size_limits if self._elastic and request.size_limits is not None else []
-        asked = np.concatenate([request.shared, request.penalties, np.ravel(limits)])
+        limits = request.size_limits if self._elastic and request.size_limits is not None else np.zeros(0)
+        asked = np.concatenate([request.shared, request.penalties, limits.ravel()])
         if self._last is None or not np.array_equal(asked, self._last[0]):
             self._last = None  # in case the solve raises
             self._last = asked, self._solve(request, guess)

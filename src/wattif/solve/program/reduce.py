@@ -91,6 +91,7 @@ def with_shortfalls(program: Program) -> Program:
         return program
     entries = np.sign(program.row_lower[at]), (at, np.arange(count))
     groups, group = np.unique(rows.group[at], return_inverse=True)
+    padded: dict = {name: np.pad(getattr(program, name), (0, count)) for name in COLUMN_ARRAYS}
     added = rows.groups.iloc[groups].assign(role="violation")
     return replace(
         program,
@@ -102,7 +103,7 @@ def with_shortfalls(program: Program) -> Program:
             np.concatenate([columns.scenario, rows.scenario[at]]),
             np.concatenate([columns.step, rows.step[at]]),
         ),
-        **{name: np.pad(getattr(program, name), (0, count)) for name in COLUMN_ARRAYS},
+        **padded,
     )
 
 
