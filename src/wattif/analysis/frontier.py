@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from wattif.analysis.checkpoints import kept
 from wattif.analysis.summary import capacities_of
 from wattif.errors import SolveError
 from wattif.solve.full import full
@@ -25,7 +26,7 @@ def frontier(
     program: Program, step: float, resolver: Resolver, settings: Settings
 ) -> dict[str, pd.DataFrame]:
     """`program` has a floor on self-sufficiency, if only of zero. Each solve starts from the one before."""
-    cheapest = resolver.solve(program)
+    cheapest = kept(Resolver.solve, resolver, program)
     if cheapest.values is None:
         return {}
     start = reached(program, cheapest.values)
@@ -50,7 +51,7 @@ def frontier(
 
 def _at(program: Program, floor: float, resolver: Resolver) -> Solution:
     upper = changed(program.upper, _dependence(program), 1 - floor)
-    solution = resolver.solve(replace(program, upper=upper))
+    solution = kept(Resolver.solve, resolver, replace(program, upper=upper))
     logging.getLogger("wattif").info(f"self-sufficiency {floor:.2%}: cost {solution.objective:,.2f}")
     return solution
 
@@ -74,7 +75,7 @@ def maximum(program: Program, price: float, settings: Settings) -> tuple[float, 
     merge = sparse.csr_array((np.ones(count), (np.arange(count), target)), (count, count))
     cost = changed(program.cost, columns[0], price)
     priced = replace(program, matrix=sparse.csr_array(program.matrix @ merge), cost=cost)
-    solution = full(priced, replace(settings, gap=1e-7, time_limit=None))
+    solution = kept(full, priced, replace(settings, gap=1e-7, time_limit=None))
     if solution.values is None:
         raise SolveError("The greatest self-sufficiency was not found. Try another `solver.name`.")
     dependence = solution.values[columns[0]]

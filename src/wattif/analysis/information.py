@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from wattif.analysis.checkpoints import kept
 from wattif.analysis.summary import capacities_of
 from wattif.errors import InputError
 from wattif.solve.full import full
@@ -32,7 +33,7 @@ def value_of_information(
     alone = [] if coupled else list(range(count))
 
     def optimum(single: Program) -> Solution:
-        return _attempt(lambda: solve(single, method, replace(settings, threads=1)))
+        return _attempt(lambda: kept(solve, single, method, replace(settings, threads=1)))
 
     # Side by side, as a single scenario cannot keep several threads busy.
     with ThreadPoolExecutor(settings.threads) as pool:
@@ -45,7 +46,7 @@ def value_of_information(
         notes.append(f"The mean scenario has no optimum. {planned.message}")
     else:
         tables["mean_value_capacities"] = capacities_of(mean, planned.values)
-        operated = operate(program, planned.design, replace(settings, time_limit=None), recourse.values)
+        operated = kept(operate, program, planned.design, replace(settings, time_limit=None), recourse.values)
         if operated.values is None:
             cause = (
                 "The design for the mean cannot be operated in every scenario, so EEV and VSS are infinite."
@@ -56,7 +57,7 @@ def value_of_information(
 
     if coupled:
         apart = _own_designs(program)
-        foreseen = [_attempt(lambda: full(apart, settings))]
+        foreseen = [_attempt(lambda: kept(full, apart, settings))]
         values = foreseen[0].values
         costs["ws"] = np.full(count, np.nan) if values is None else apart.scenario_costs(values)
     else:

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, sparse
 
+from wattif.analysis.checkpoints import kept
 from wattif.analysis.operation import ASSET, clean_sizes, with_years
+from wattif.analysis.ranges import first_stage_optimum
 from wattif.solve.program import Floats, Ints, Program
 from wattif.solve.resolve import Resolver, changed
 
@@ -47,10 +49,10 @@ def _extreme(
     def excess(size: float) -> float:
         if size == start:
             return -allowed
-        values = resolver.solve(_forced(program, columns, size, way)).values
-        if values is None:
+        forced = kept(first_stage_optimum, resolver, _forced(program, columns, size, way))
+        if (values := forced.values) is None:
             return allowed
-        over = program.total_cost(values) - best - allowed
+        over = forced.objective - best - allowed
         if over <= 0:
             found.append(float(values[columns].sum()))
         return over

@@ -13,8 +13,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from wattif.analysis.checkpoints import kept
 from wattif.analysis.operation import with_years
 from wattif.solve.program import NONE, Floats, Program
+from wattif.solve.program.solution import Solution
 from wattif.solve.resolve import Resolver, changed
 
 CHEAPER, DEARER = (0.5, 0.1, 0.0), (2.0, 10.0, 100.0, 1e4)  # factors; what holds at the last holds for ever
@@ -43,6 +45,14 @@ def edge(refute: Refute, start: float, trials: Iterable[float], precision: float
         nearer = refute(trial)
         good, end = (trial, end) if nearer is None else (good, nearer)
     return good
+
+
+def first_stage_optimum(resolver: Resolver, program: Program) -> Solution:
+    """A solution whose values end with the first stage, so that hundreds of them can be kept."""
+    solution = resolver.solve(program)
+    if (values := solution.values) is None:
+        return solution
+    return Solution(solution.status, program.total_cost(values), values=values[: program.first_stage].copy())
 
 
 def cost_ranges(program: Program, optimum: Floats, resolver: Resolver) -> pd.DataFrame:
@@ -74,11 +84,11 @@ def _outbid(program: Program, ours: Floats, resolver: Resolver, column: int, fac
         matrix = program.matrix.copy()
         matrix[budget.row, column] *= factor
         trial = replace(trial, matrix=matrix)
-    rival, cost = resolver.solve(trial).values, trial.total_cost(ours)
-    if rival is None:
+    best = kept(first_stage_optimum, resolver, trial)
+    if (rival := best.values) is None:
         return factor
     tolerance = resolver.gap * abs(program.total_cost(ours))
-    if (saving := cost - trial.total_cost(rival)) <= tolerance:
+    if (saving := trial.total_cost(ours) - best.objective) <= tolerance:
         return None
     # The rival's saving is linear in the factor, and shrinks on the way back to 1.
     way_back, slope = np.sign(1 - factor), program.cost[column] * (ours[column] - rival[column])
@@ -152,12 +162,8 @@ def _linear_stretch(
     program: Program, optimum: Floats, resolver: Resolver, limit: _Limit, value: float
 ) -> tuple[float, float, float]:
     def solved(at: float) -> tuple[float, float]:
-        """The least cost with the limit there, and how much of the limit is then used."""
-        bounds = {limit.side: changed(getattr(program, limit.side), limit.index, at)}
-        values = resolver.solve(replace(program, **bounds)).values  # type: ignore[arg-type]
-        return (
-            (math.inf, at) if values is None else (program.total_cost(values), _use(program, limit, values))
-        )
+        found, used = kept(_cost_and_use, resolver, program, limit, at).tolist()
+        return found, used
 
     cost, scale = program.total_cost(optimum), value or program.units()[0]
     nudge, tolerance = scale * (1e-4 if resolver.exact else 0.05), resolver.gap * abs(cost)
@@ -175,6 +181,15 @@ def _linear_stretch(
     low = edge(refute, start, [start - precision, start / 2, 0] if start > precision else [], precision)
     high = edge(refute, value + nudge, [value + scale * factor for factor in DEARER], precision)
     return price, low or 0.0, math.inf if high is None else high
+
+
+def _cost_and_use(resolver: Resolver, program: Program, limit: _Limit, at: float) -> Floats:
+    """The least cost with the limit there, and how much of the limit is then used."""
+    bounds = {limit.side: changed(getattr(program, limit.side), limit.index, at)}
+    values = resolver.solve(replace(program, **bounds)).values  # type: ignore[arg-type]
+    if values is None:
+        return np.array([math.inf, at])
+    return np.array([program.total_cost(values), _use(program, limit, values)])
 
 
 def _use(program: Program, limit: _Limit, values: Floats) -> float:

@@ -11,12 +11,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from wattif.analysis.checkpoints import kept
 from wattif.solve.operate import operate_each
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.risk import RiskMeasure
 from wattif.solve.program.solution import Settings
 
 CONFIDENCE = 0.95
+# Years are operated in a few parts, which a job keeps if it is killed. Each part starts without a basis.
+LEAST_YEARS, MOST_PARTS = 8, 4
 SIZE = ["period", "node", "technology", "unit"]
 
 
@@ -24,13 +27,20 @@ def yearly_costs(program: Program, designs: Sequence[Floats], settings: Settings
     """By design and year. All are infinite for a design that cannot be operated in one of the years."""
     # The same design may come from several replications, above all where sizes are stepped.
     distinct, position = np.unique(designs, axis=0, return_inverse=True)
-    costs = [
-        np.full(len(program.probability), np.inf)
-        if run.values is None
-        else program.scenario_costs(run.values)
-        for run in operate_each(program, list(distinct), settings)
-    ]
-    return np.array(costs)[position]
+    count = len(program.probability)
+    tied = program.limits_on_mean and program.rows.where(role="limit").any()
+    parts = 1 if tied else min(max(1, count // LEAST_YEARS), MOST_PARTS)
+    years = np.array_split(np.arange(count), parts)
+    programs = (program.for_scenarios(each.tolist()) if parts > 1 else program for each in years)
+    costs = np.hstack([kept(_operated, each, distinct, settings) for each in programs])
+    costs[np.isinf(costs).any(axis=1)] = np.inf
+    return costs[position]
+
+
+def _operated(program: Program, designs: Floats, settings: Settings) -> Floats:
+    never = np.full(len(program.probability), np.inf)
+    runs = operate_each(program, list(designs), settings)
+    return np.array([never if run.values is None else program.scenario_costs(run.values) for run in runs])
 
 
 def scores(costs: Floats, risk: RiskMeasure) -> Floats:

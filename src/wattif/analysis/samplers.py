@@ -4,6 +4,7 @@ import math
 
 import pandas as pd
 
+from wattif.analysis.checkpoints import kept
 from wattif.analysis.result import Result
 from wattif.analysis.summary import capacities_of
 from wattif.profiles.clock import local_zone
@@ -29,7 +30,9 @@ def sampler_tables(results: dict[str, Result], settings: Settings) -> dict[str, 
         if result.solved:
             design, cost = result.values[result.program.builds], result.outcome.cost
             if result is not default:
-                cost = operate(default.program, design, settings).objective if default.solved else math.nan
+                cost = (
+                    kept(operate, default.program, design, settings).objective if default.solved else math.nan
+                )
             sizes.append(capacities_of(result.program, result.values))
             sizes[-1] = sizes[-1].assign(objective=result.outcome.cost, cost=cost)
             sizes[-1].insert(0, "sampler", name)

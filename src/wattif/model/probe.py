@@ -57,11 +57,11 @@ def stencils(builders: list[Builder]) -> list[Stencil] | None:
 
 def _side_by_side(builders: list[Builder]) -> tuple[Builder, _Series]:
     """Each name begins with its builder's position and a space."""
-    buses, parts = {}, []
+    buses, parts = dict[str, tuple[str, str]](), list[Part]()
     for index, builder in enumerate(builders):
         buses |= {f"{index} {name}": place for name, place in builder.buses.items()}
         parts += [_tagged(part, f"{index} ") for part in builder.parts]
-    varying = defaultdict(list)
+    varying: dict[tuple[str, str], list[tuple[Part, str]]] = defaultdict(list)
     for part in parts:
         owner = ("Bus", part.attributes["bus"]) if part.component == "Load" else (part.component, part.name)
         varying[owner] += [(part, key) for key, value in part.attributes.items() if np.ndim(value)]

@@ -77,7 +77,7 @@ class Stencil:
         for key, price in self.costs.items():
             cost[columns[key]] += price.over(builder.shape)
 
-        blocks, groups = [], []
+        blocks, groups = list[_Block](), list[dict]()
         for row in self.rows:
             fields = (
                 GROUP_FIELDS | {"name": "|".join(row.key), "component": row.key.name} | describe(*row.key)

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from wattif.analysis import demand_ranges, information, near_optimal, ranges
+from wattif.analysis.checkpoints import kept
 from wattif.analysis.designs import design_tables
 from wattif.analysis.frontier import frontier as trace_frontier
 from wattif.analysis.samplers import sampler_tables
@@ -67,7 +68,7 @@ def sensitivity(job: Any) -> Tables:
     if name == "demand_ranges":
         demand_ranges.check_size(program)
     with Resolver(program, settings_of(job)) as resolver:
-        if (optimum := resolver.solve(program).values) is None:
+        if (optimum := kept(Resolver.solve, resolver, program).values) is None:
             return {}
         analyses = {
             "cost_ranges": lambda: ranges.cost_ranges(program, optimum, resolver),

@@ -9,7 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from wattif.analysis.checkpoints import checkpoints
 from wattif.files import write_text
+from wattif.workflow.plan.software import digest, software
 
 Tables = dict[str, pd.DataFrame]
 
@@ -21,9 +23,12 @@ def writes_rows(analysis: Callable[[Any], Tables]) -> Callable[[Any], None]:
     def run(job: Any) -> None:
         # An analysis solves many programs, and the iterations of them all would bury its own few lines.
         logging.getLogger("wattif").addFilter(lambda record: record.module != "solution")
-        columns = {name: table.to_dict("list") for name, table in analysis(job).items()}
-        text = json.dumps(columns, default=lambda value: None if pd.isna(value) else value.item())
-        write_text(job.output.rows, text)
+        # The folder is no output, because Snakemake removes the outputs of a job that was stopped.
+        folder = Path(job.output.rows).with_suffix(".checkpoints")
+        with checkpoints(folder, digest(software(), job.params.study.solver.model_dump())):
+            columns = {name: table.to_dict("list") for name, table in analysis(job).items()}
+            text = json.dumps(columns, default=lambda value: None if pd.isna(value) else value.item())
+            write_text(job.output.rows, text)
 
     return run
 
