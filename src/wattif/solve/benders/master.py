@@ -24,7 +24,6 @@ TIGHT = {
 MANY_ENTRIES = 250_000  # in all cuts; with fewer, dropping some costs more in iterations than it saves
 MANY_DUALS = 50_000_000  # kept with the cuts, at four bytes each
 IDLE_ROUNDS = 10
-PULL = 100.0  # the curvature of the distance, at which PIQP's tolerances suit it
 Box = tuple[Floats, Floats]
 
 
@@ -168,25 +167,15 @@ class Master:
                 duals[origin.rows] += weight / origin.unit * origin.duals.astype(float)
         return np.concatenate([duals, tail])
 
-    def within_level(
-        self, level: float, box: Box, near: Floats | None, piqp: Piqp, seconds: float
-    ) -> Floats | None:
-        """A point whose cost by the cuts is at most `level`: the nearest to `near`, or one well inside."""
+    def interior(self, level: float, box: Box, piqp: Piqp, seconds: float) -> Floats | None:
+        """A point well inside the set where the cuts allow a cost of at most `level`."""
         problem = self._within(box)
         problem = problem.with_rows(
             sparse.csr_array(problem.cost[None]), [-np.inf], [level / self._cost_unit]
         )
-        cost, curvature = np.zeros((2, len(problem.cost)))
-        if near is not None:
-            cost[: self.shared], curvature[: self.shared] = -PULL * near / self._unit, PULL
-        flat = replace(problem, cost=cost)
-        gaps = {
-            "check_duality_gap": near is not None,
-            "eps_duality_gap_rel": 1e-7,
-            "eps_duality_gap_abs": 1e-4,
-        }
+        flat = replace(problem, cost=np.zeros_like(problem.cost))
         try:
-            answer = piqp.solve(flat, curvature, seconds, eps_abs=1e-5, max_iter=80, **gaps)
+            answer = piqp.solve(flat, None, seconds, check_duality_gap=False, eps_abs=1e-5, max_iter=50)
         except SolveError:
             return None
         usable = answer.solved or flat.violation(answer.values) < 1e-4

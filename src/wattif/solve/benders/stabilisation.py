@@ -3,8 +3,7 @@
 The point is taken from the inside of a level set (Pecci and Jenkins, arXiv 2403.02559), within a box around
 the best point so far. The box keeps the first, ill-informed iterates near the start, where blocks need few
 pivots. It grows when a step reaches its level or little is left to gain, and goes once it hardly binds.
-Inner points explore, and so raise the first bounds quickly. Later they stray, and the best point is projected
-onto the level set instead, as in the classical level method.
+Inner points take fewer iterations than the projections of the classical level method.
 """
 
 import math
@@ -25,7 +24,6 @@ LEVEL = 0.5  # of the way from the cuts' minimum up to the centre's cost
 FIRST_RADIUS = 0.15  # in units of each column's scale
 CHECK_BOUNDED_AT = 1e3
 GROW_AT_GAP = 0.005  # the gap within the box at which it grows
-PROJECT_BELOW = 0.07  # the gap from which the next point is the nearest in the level set
 VERTEX_GAP = 1e-4  # below this, every other point is the minimum itself
 
 
@@ -44,7 +42,7 @@ class LevelSet:
         self._master, self._start, self._program, self._piqp = master, start, program, piqp
         self._gap, self._threads = settings.gap, settings.threads
         self._radius, self._boxed, self._stepped, self._turn = FIRST_RADIUS, True, False, 0
-        self._level, self._bound, self._seconds = -math.inf, -math.inf, seconds
+        self._level, self._seconds = -math.inf, seconds
         self.local = Minimum(-math.inf)  # of the cuts, within the box
 
     def first_point(self) -> Floats:
@@ -69,7 +67,6 @@ class LevelSet:
             self.local = whole if whole.point is not None else self._minimum(self._box(centre))
         if self.local.point is None:
             raise NoOptimum
-        self._bound = whole.cost
         return whole.cost
 
     def next_point(self, centre: Trial) -> Floats:
@@ -78,7 +75,7 @@ class LevelSet:
         self._turn += 1
         if math.isinf(centre.cost) or (left < VERTEX_GAP and self._turn % 2):
             return vertex
-        # Sizes are not held at zero here: the duals at such a point are degenerate, and give weak cuts.
+        # Other sizes stay free: holding one at a limit where the minimum has it gives wild points.
         fixed = self._master.integer & self._stepped
         lower, upper = self._box(centre)
         box = (
@@ -86,8 +83,7 @@ class LevelSet:
             np.where(fixed, vertex, np.maximum(upper, vertex)),
         )
         self._level = level = self.local.cost + LEVEL * (centre.cost - self.local.cost)
-        near = centre.point if relative_gap(centre.cost, self._bound) < PROJECT_BELOW else None
-        point = self._master.within_level(level, box, near, self._piqp, self._seconds())
+        point = self._master.interior(level, box, self._piqp, self._seconds())
         return vertex if point is None else point
 
     def _resize(self, centre: Trial, bound: float) -> None:
