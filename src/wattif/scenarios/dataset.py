@@ -82,5 +82,5 @@ def case_statistic(scenarios: xr.Dataset, name: str, which: Statistic) -> float:
     variable = scenarios[name]
     if f"case_{which}" in variable.attrs:
         return float(variable.attrs[f"case_{which}"])
-    values = variable.to_numpy()
+    values = variable.data  # `to_numpy` would import Dask
     return float(values.max() if which == "max" else values.mean())
