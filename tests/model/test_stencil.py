@@ -1,6 +1,7 @@
 """A program that is repeated from a few steps is the one that PyPSA creates in full."""
 
 import re
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -8,10 +9,10 @@ import pytest
 from scipy import sparse
 from systems import demand, plant, source, store, system
 
-from wattif.model import probe
 from wattif.model import program as programs
+from wattif.model import templates
 from wattif.model.network import describe
-from wattif.model.probe import stencils
+from wattif.model.templates import stencils
 from wattif.solve.program import GROUP_FIELDS
 
 
@@ -124,6 +125,23 @@ def small():
     return system({"load": demand(), "sun": source(capex=1), "battery": store(capex=1, cyclic=False)}, series)
 
 
+def test_pypsa_is_asked_once_for_each_sort_of_component(tmp_path, monkeypatch):
+    asked, read = [], cache(lambda: real(*asked[0]))
+    real = templates.read_templates
+    monkeypatch.setenv("WATTIF_CACHE", str(tmp_path))
+    monkeypatch.setattr(templates, "read_templates", lambda *given: asked.append(given) or read())
+    assert_same(*(programs.build_program(*small()) for _ in range(2)))
+    programs.build_program(*system({"shop": demand(7), "roof": source(capex=9)}, {"sun": [0.2, 0.4]}))
+    assert len(asked) == 1
+
+    (file,) = tmp_path.iterdir()
+    file.write_text(file.read_text()[:99])
+    assert stencils([describe(*small(), 0)])
+    monkeypatch.setattr(templates, "_software", lambda: "a later PyPSA")
+    assert stencils([describe(*small(), 0)])
+    assert len(asked) == 3
+
+
 def test_batches_may_differ_in_their_components(monkeypatch):
     monkeypatch.setattr(programs, "BATCH_SIZE", 14)  # only the second batch has a surplus
     assert_same(*both_ways(*small(), monkeypatch))
@@ -160,7 +178,8 @@ def test_there_is_no_stencil_of_what_may_not_repeat(name, attributes):
 def test_the_trial_steps_catch_an_attribute_that_is_wrongly_trusted(
     name, key, value, reason, monkeypatch, caplog
 ):
-    monkeypatch.setattr(probe, "MAY_VARY", probe.MAY_VARY | {key})
+    trusted = "MAY_VARY" if np.ndim(value) else "MAY_NOT_VARY"
+    monkeypatch.setattr(templates, trusted, getattr(templates, trusted) | {key})
     with caplog.at_level("DEBUG", "wattif"):
         assert stencils([changed(name, {key: value})]) is None
     assert reason in caplog.text

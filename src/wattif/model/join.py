@@ -21,11 +21,9 @@ def join(parts: list[Program], shared: int) -> Program:
     lower, upper = columns("lower"), columns("upper")
     lower[:shared] = np.max([part.lower[:shared] for part in parts], axis=0)
     upper[:shared] = np.min([part.upper[:shared] for part in parts], axis=0)
-    left = sparse.vstack([part.matrix[:, :shared] for part in parts])
-    right = sparse.block_diag([part.matrix[:, shared:] for part in parts])
     return replace(
         first,
-        matrix=sparse.csr_array(sparse.hstack([left, right], format="csr")),
+        matrix=_join_matrices([part.matrix for part in parts], shared, len(lower)),
         row_lower=np.concatenate([part.row_lower for part in parts]),
         row_upper=np.concatenate([part.row_upper for part in parts]),
         cost=columns("cost"),
@@ -37,6 +35,18 @@ def join(parts: list[Program], shared: int) -> Program:
         columns=_join_labels([part.columns.take(keep) for part, keep in zip(parts, own, strict=True)]),
         rows=_join_labels([part.rows for part in parts]),
     )
+
+
+def _join_matrices(parts: list[sparse.csr_array], shared: int, width: int) -> sparse.csr_array:
+    """The parts' rows one below the other, with each part's own columns after those of the parts before."""
+    blocks, before = [], 0
+    for part in parts:
+        columns = np.where(part.indices < shared, part.indices, part.indices + before)
+        blocks.append(sparse.csr_array((part.data, columns, part.indptr), (part.shape[0], width)))
+        before += part.shape[1] - shared
+    matrix = sparse.vstack(blocks, format="csr")
+    matrix.sum_duplicates()  # which also sorts each row
+    return matrix
 
 
 def _join_items(parts: list[Program], own: list[slice]) -> CostItems | None:
@@ -58,7 +68,7 @@ def _join_labels(parts: list[Labels]) -> Labels:
     renumbered = []
     for labels in parts:
         records, number = labels.groups.to_dict("records"), np.zeros(len(labels.groups), dtype=np.int32)
-        for index in np.unique(labels.group):
+        for index in np.flatnonzero(np.bincount(labels.group)):
             key = tuple(records[index][field] for field in ("name", "period", "role"))
             groups.setdefault(key, records[index])
             number[index] = numbers.setdefault(key, len(numbers))

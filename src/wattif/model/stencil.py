@@ -28,6 +28,14 @@ class Number(NamedTuple):
     first: float
     series: tuple[tuple[float, Floats], ...] = ()
 
+    def __bool__(self) -> bool:
+        return bool(self.constant or self.first or self.series)
+
+    @classmethod
+    def sum(cls, numbers: list["Number"]) -> "Number":
+        constants, firsts, series = zip(*numbers, strict=True)
+        return cls(sum(constants), sum(firsts), sum(series, ()))
+
     def over(self, shape: tuple[int, int]) -> Floats:
         values = np.full(shape, self.constant)
         values[:, 0] = self.first
