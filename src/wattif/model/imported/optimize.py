@@ -124,24 +124,22 @@ def route(program: Program, method: str, settings: Settings) -> tuple[str, Setti
     """The method and settings for a linear program, and the sentence that says why."""
     builds, rows = program.builds, len(program.row_lower)
     sizes = int((program.lower[builds] < program.upper[builds]).sum())
+    # `auto` starts with `full` once a solver is named, and still has Benders to fall back on at a time limit.
     simplex = replace(settings, solver=settings.solver or "highs", algorithm="simplex")
     if not sizes:
-        return "full", simplex, "Nothing is extendable, so the model is solved whole, by `full`."
+        return "auto", simplex, "Nothing is extendable, so the model is solved whole, by `full`."
     if method != "auto":
-        return method, settings, f"Choosing {sizes:,} sizes by `{method}`, as asked."
+        return method, settings, f"The {sizes:,} sizes are chosen by `{method}`, as asked."
+    if settings.solver:
+        return "auto", settings, f"The model is solved whole, by `full` with {settings.solver}, as asked."
     if rows < SMALL_ROWS and not program.integer.any():
-        return (
-            "full",
-            simplex,
-            f"With {rows:,} rows the model is too small to split, so `full` solves it whole.",
-        )
-    best = "full" if settings.solver else best_method(program)
-    why = (
-        f"which gives the whole model to {settings.solver}"
-        if settings.solver
-        else "the faster method for that shape"
+        return "auto", simplex, f"The model has only {rows:,} rows, so it is solved whole, by `full`."
+    shape = f"{sizes:,} sizes and {rows:,} rows"
+    return (
+        "auto",
+        settings,
+        f"The model has {shape}, for which `{best_method(program)}` is the faster method.",
     )
-    return "auto", settings, f"Choosing {sizes:,} sizes, in a model of {rows:,} rows, by `{best}`, {why}."
 
 
 def all_cores() -> int:
@@ -197,9 +195,8 @@ def _by_linopy(
     model, solver = network.model, "highs" if settings.solver in (None, "piqp") else str(settings.solver)
     logger.info(reason := f"{why}, so it is solved whole, by `full` with {solver}.")
     limit = settings.time_limit and math.ceil(settings.time_limit)
-    # The solver measures its gap against an objective that lacks the cost of what exists.
-    gap = 0.0 if network.objective_constant else settings.gap
-    options: dict[str, Any] = {k: v for k, v in zip(OPTIONS.get(solver, ()), (gap, limit), strict=False) if v}
+    values = zip(OPTIONS.get(solver, ()), (settings.gap, limit), strict=False)
+    options: dict[str, Any] = {key: value for key, value in values if value}
     if solver == "highs":
         options |= {"io_api": "direct", "output_flag": False}
     with highs.own_scheduler():
@@ -226,4 +223,6 @@ def _by_linopy(
     bound = cost if continuous and condition == "optimal" else math.nan
     if not continuous and report and report.dual_bound is not None and model.sense == "min":
         bound = min(cost, report.dual_bound + (network.objective_constant or 0.0))
-    return Optimized("optimal" if condition == "optimal" else "feasible", cost, bound, "full", reason)
+    # The solver measures its gap against an objective that lacks the cost of what exists.
+    proven = condition == "optimal" and (math.isnan(bound) or relative_gap(cost, bound) <= settings.gap)
+    return Optimized("optimal" if proven else "feasible", cost, bound, "full", reason)
