@@ -83,13 +83,18 @@ def test_two_weather_years_get_one_design(folder):
         mean(lambda n: n.statistics.supply()["Generator", "wind"])
     )
     assert made.loc["wind", "curtailed"] == pytest.approx(
-        mean(lambda n: n.statistics.curtailment()["Generator", "wind"])
+        mean(lambda n: n.statistics.curtailment().get(("Generator", "wind"), 0))
     )
     assert base("emissions")["emissions"].sum() == pytest.approx(made.loc["gas", "energy"] * 0.2 / 0.4)
     assert made["energy"].min() > 1000
     assert base("flows").groupby("node")["energy"].sum().abs().max() < 1e-3
     assert set(base("trade")["origin"]) == {"NO", "DE"}
-    assert all(n.buses_t.marginal_price.mean().min() > 10 for n in years)
+    # At the prices of the planning problem, loads pay for the system and for the CO2 that it may emit.
+    paid = mean(
+        lambda n: (n.snapshot_weightings["objective"] @ (n.loads_t.p * n.buses_t.marginal_price)).sum()
+    )
+    rent = -mean(lambda n: n.global_constraints["mu"] @ n.global_constraints["constant"])
+    assert paid == pytest.approx(cost + rent, rel=2e-3)
 
     (value,) = base("value_of_information").itertuples()
     assert value.ws < value.rp == pytest.approx(cost)
