@@ -43,7 +43,6 @@ dependencies:
       - immutables==0.21; python_version < "3.14"
       - importlib-metadata==10.2.0
       - jinja2==3.1.6
-      - joblib==1.6.0
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter-core==5.9.1
@@ -84,7 +83,6 @@ dependencies:
       - pydeck==0.9.4
       - pygments==2.21.0
       - pyogrio==0.13.0
-      - pyomo==6.10.1
       - pyparsing==3.3.4
       - pyproj==3.7.2
       - pypsa==1.4.0
@@ -96,7 +94,6 @@ dependencies:
       - requests==2.34.2
       - rich==15.0.0
       - rpds-py==2026.9.1
-      - scikit-learn==1.9.1
       - scipy==1.17.1
       - seaborn==0.13.2
       - shapely==2.2.0
@@ -120,7 +117,6 @@ dependencies:
       - tqdm==4.70.1
       - traitlets==5.16.1
       - trove-classifiers==2026.9.21.13
-      - tsam==4.1.1
       - typing-extensions==4.16.0
       - typing-inspection==0.4.5
       - tzdata==2026.6

@@ -7,18 +7,10 @@ for run_name in catalogue.RUNS:
     studies.add(catalogue.entry(run_name, studies.config.paper_step))
 
 
-def paper_tables(wildcards):
-    return [studies.root / name / "work/tables" for name in catalogue.folders(wildcards.item)]
-
-
-def paper_items(form):
-    return "|".join(name for name, item in catalogue.ITEMS.items() if item.form == form)
-
-
 rule paper_figure:
     """Draw one figure of a paper from the tables of its study."""
     input:
-        paper_tables,
+        lambda wildcards: [studies.root / name / "work/tables" for name in catalogue.folders(wildcards.item)],
     output:
         report(
             PAPER / "{item}.png", caption="captions/paper.rst", category="Papers", labels={"Item": "{item}"}
@@ -28,7 +20,7 @@ rule paper_figure:
     log:
         PAPER / "logs/{item}.log",
     wildcard_constraints:
-        item=paper_items("figure"),
+        item="|".join(name for name, item in catalogue.ITEMS.items() if item.form == "figure"),
     conda:
         ENVIRONMENT
     resources:
@@ -45,7 +37,7 @@ rule paper_figure:
 rule paper_table:
     """Make one table of a paper from the tables of its study."""
     input:
-        paper_tables,
+        lambda wildcards: [studies.root / name / "work/tables" for name in catalogue.folders(wildcards.item)],
     output:
         report(
             PAPER / "{item}.png", caption="captions/paper.rst", category="Papers", labels={"Item": "{item}"}
@@ -56,7 +48,7 @@ rule paper_table:
     log:
         PAPER / "logs/{item}.log",
     wildcard_constraints:
-        item=paper_items("table"),
+        item="|".join(name for name, item in catalogue.ITEMS.items() if item.form == "table"),
     conda:
         ENVIRONMENT
     resources:

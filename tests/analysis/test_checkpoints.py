@@ -11,8 +11,8 @@ from analysis.cases import plants
 from pytest import approx
 from systems import EXACT, random_system
 
-from wattif.analysis import information, saa
 from wattif.analysis.checkpoints import checkpoints, kept
+from wattif.analysis.uncertainty import information, saa
 from wattif.model.program import build_program
 from wattif.solve.benders import checkpoint
 from wattif.solve.methods import METHODS, solve

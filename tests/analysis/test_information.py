@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from systems import EXACT, demand, plant, system
 
-from wattif.analysis.information import value_of_information
+from wattif.analysis.uncertainty.information import value_of_information
 from wattif.model.program import build_program
 from wattif.scenarios.mean import mean_scenario
 from wattif.solve.methods import solve

@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 from systems import EXACT
 
-from wattif.analysis.saa import estimate, scores, yearly_costs
+from wattif.analysis.uncertainty.saa import estimate, scores, yearly_costs
 from wattif.solve.methods import solve
 from wattif.solve.program.risk import RiskMeasure
 from wattif.study.analyses import Saa

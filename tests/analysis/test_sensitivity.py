@@ -10,11 +10,11 @@ from pytest import approx
 from scipy import sparse
 from systems import EXACT, demand, plant, program_of, random_system, source, store
 
-from wattif.analysis.demand_ranges import demand_ranges
-from wattif.analysis.designs import design_tables
-from wattif.analysis.frontier import frontier
-from wattif.analysis.near_optimal import near_optimal
-from wattif.analysis.ranges import cost_ranges, limit_ranges
+from wattif.analysis.sensitivity.demand_ranges import demand_ranges
+from wattif.analysis.sensitivity.designs import design_tables
+from wattif.analysis.sensitivity.frontier import frontier
+from wattif.analysis.sensitivity.near_optimal import near_optimal
+from wattif.analysis.sensitivity.ranges import cost_ranges, limit_ranges
 from wattif.model.program import build_program
 from wattif.series.services.downloads import downloads
 from wattif.solve.backends import highs

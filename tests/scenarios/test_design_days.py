@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from wattif.scenarios.design_days import _clusters
+from wattif.scenarios.days.design_days import _clusters
 from wattif.scenarios.rescale import rescaled
 
 PV, WIND = "pv@site:availability", "wind@site:availability"

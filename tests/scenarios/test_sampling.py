@@ -9,8 +9,8 @@ import pytest
 from wattif.errors import InputError
 from wattif.scenarios.build import sample
 from wattif.scenarios.dataset import make_scenarios
-from wattif.scenarios.record import RandomStreams
-from wattif.scenarios.statistics import statistics
+from wattif.scenarios.samplers.record import RandomStreams
+from wattif.scenarios.samplers.statistics import statistics
 
 PV, WIND, SPEED = "pv@site:availability", "wind@site:availability", "wind@site:wind_speed"
 SAMPLERS = ["base", "independent_hours"]
@@ -40,7 +40,7 @@ def test_a_year_depends_on_its_seed_stream_and_number_alone(bundled, case):
 
 
 def test_another_process_draws_the_same_numbers():
-    code = "from wattif.scenarios.record import *; print(RandomStreams(1, (2,), 3).of('blocks').random())"
+    code = "from wattif.scenarios.samplers.record import *; print(RandomStreams(1, (2,), 3).of('blocks').random())"
     printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "5"})
     assert float(printed) == RandomStreams(1, (2,), 3).of("blocks").random()
 

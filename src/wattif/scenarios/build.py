@@ -7,10 +7,10 @@ from wattif.errors import InputError
 from wattif.profiles.clock import local_zone
 from wattif.profiles.modelled import add_modelled
 from wattif.scenarios.dataset import with_case_statistics
-from wattif.scenarios.design_days import design_days
+from wattif.scenarios.days.design_days import design_days
+from wattif.scenarios.days.seasonal import seasonal_days
 from wattif.scenarios.resample import resample
-from wattif.scenarios.sampling import sampled_rows, sampled_years
-from wattif.scenarios.seasonal import seasonal_days
+from wattif.scenarios.samplers.sampling import sampled_rows, sampled_years
 from wattif.scenarios.store import ScenarioSet, latitudes_of
 from wattif.scenarios.table import table_scenarios
 from wattif.scenarios.variables import power_curve_notes, variables

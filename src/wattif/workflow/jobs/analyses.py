@@ -4,11 +4,12 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from wattif.analysis import demand_ranges, information, near_optimal, ranges
 from wattif.analysis.checkpoints import kept
-from wattif.analysis.designs import design_tables
-from wattif.analysis.frontier import frontier as trace_frontier
-from wattif.analysis.samplers import sampler_tables
+from wattif.analysis.sensitivity import demand_ranges, near_optimal, ranges
+from wattif.analysis.sensitivity.designs import design_tables
+from wattif.analysis.sensitivity.frontier import frontier as trace_frontier
+from wattif.analysis.uncertainty import information
+from wattif.analysis.uncertainty.samplers import sampler_tables
 from wattif.solve.program import Program
 from wattif.solve.resolve import Resolver
 from wattif.workflow.jobs.rows import Tables, writes_rows

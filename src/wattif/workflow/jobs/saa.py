@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from wattif.analysis.checkpoints import kept
-from wattif.analysis.saa import estimate, scores, spread, yearly_costs
 from wattif.analysis.summary import capacities_of
+from wattif.analysis.uncertainty.saa import estimate, scores, spread, yearly_costs
 from wattif.model.program import build_program
 from wattif.scenarios.build import sample
 from wattif.scenarios.store import ScenarioSet

@@ -5,9 +5,9 @@ from scipy.special import ndtri
 
 from wattif.profiles import wind
 from wattif.scenarios.dataset import availability, wind_speed
-from wattif.scenarios.record import RandomStreams, Record
 from wattif.scenarios.rescale import factor_for
 from wattif.scenarios.roles import Role
+from wattif.scenarios.samplers.record import RandomStreams, Record
 from wattif.study.scenarios import Sampled
 from wattif.study.schema import Asset, Study
 from wattif.study.technologies import Wind

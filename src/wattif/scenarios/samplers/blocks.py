@@ -6,8 +6,8 @@ All series take the same days, so spells, the time of day and the links between 
 import numpy as np
 
 from wattif.profiles.price import modelled_price
-from wattif.scenarios.record import RandomStreams, Record
 from wattif.scenarios.roles import Role
+from wattif.scenarios.samplers.record import RandomStreams, Record
 from wattif.study.modelled import ModelledPrice
 from wattif.study.scenarios import Sampled
 from wattif.study.schema import Study

@@ -6,12 +6,12 @@ import xarray as xr
 
 from wattif.errors import InputError
 from wattif.profiles.clock import local_zone
-from wattif.scenarios.blocks import BlockBootstrap
 from wattif.scenarios.dataset import make_scenarios
-from wattif.scenarios.independent_hours import IndependentHours
-from wattif.scenarios.record import RandomStreams, Record
 from wattif.scenarios.resample import check_size
 from wattif.scenarios.roles import keys_reading, roles
+from wattif.scenarios.samplers.blocks import BlockBootstrap
+from wattif.scenarios.samplers.independent_hours import IndependentHours
+from wattif.scenarios.samplers.record import RandomStreams, Record
 from wattif.study.scenarios import Sampled
 from wattif.study.schema import Study
 

@@ -8,7 +8,7 @@ import xarray as xr
 from wattif.errors import InputError
 from wattif.profiles.clock import local_zone
 from wattif.scenarios.dataset import availability
-from wattif.scenarios.days import Days
+from wattif.scenarios.days.division import Days
 from wattif.scenarios.rescale import rescaled
 from wattif.scenarios.roles import keys_reading, roles
 from wattif.series.inputs import Note

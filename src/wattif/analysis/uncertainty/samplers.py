@@ -9,7 +9,7 @@ from wattif.analysis.result import Result
 from wattif.analysis.summary import capacities_of
 from wattif.profiles.clock import local_zone
 from wattif.scenarios.resample import resample
-from wattif.scenarios.statistics import statistics
+from wattif.scenarios.samplers.statistics import statistics
 from wattif.scenarios.years import year_scenarios
 from wattif.solve.operate import operate
 from wattif.solve.program.solution import Settings

@@ -6,7 +6,7 @@ import xarray as xr
 from wattif.profiles import wind
 from wattif.profiles.clock import local_zone
 from wattif.scenarios.dataset import availability, wind_speed
-from wattif.scenarios.days import Days
+from wattif.scenarios.days.division import Days
 from wattif.scenarios.rescale import factor_for, rescaled
 from wattif.scenarios.roles import roles
 from wattif.series.inputs import Note

@@ -11,7 +11,7 @@ from scipy import optimize, sparse
 
 from wattif.analysis.checkpoints import kept
 from wattif.analysis.operation import ASSET, clean_sizes, with_years
-from wattif.analysis.ranges import first_stage_optimum
+from wattif.analysis.sensitivity.ranges import first_stage_optimum
 from wattif.solve.program import Floats, Ints, Program
 from wattif.solve.resolve import Resolver, changed
 

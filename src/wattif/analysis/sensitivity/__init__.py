@@ -1,0 +1,1 @@
+"""How the answer moves with costs, limits, demands and the design itself."""

@@ -1,0 +1,1 @@
+"""What uncertainty costs, and how sure a design from sampled years is."""

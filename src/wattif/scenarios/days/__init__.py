@@ -1,0 +1,1 @@
+"""A few days that stand for whole years."""

@@ -1,0 +1,1 @@
+"""Further years, drawn at random from those of the data."""
