@@ -40,7 +40,8 @@ def test_a_year_depends_on_its_seed_stream_and_number_alone(bundled, case):
 
 
 def test_another_process_draws_the_same_numbers():
-    code = "from wattif.scenarios.samplers.record import *; print(RandomStreams(1, (2,), 3).of('blocks').random())"
+    code = "from wattif.scenarios.samplers.record import *\n"
+    code += "print(RandomStreams(1, (2,), 3).of('blocks').random())"
     printed = subprocess.check_output([sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": "5"})
     assert float(printed) == RandomStreams(1, (2,), 3).of("blocks").random()
 
