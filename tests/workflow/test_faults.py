@@ -4,6 +4,7 @@ import resource
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
@@ -12,6 +13,7 @@ from workflow.runs import COST, TABLES, call, command, jobs_since, run, stamps, 
 from wattif.workflow.failures import Failure
 from wattif.workflow.processes import PeakMemory
 from wattif.workflow.runner.answer import without_design
+from wattif.workflow.runner.workers import run_forked
 
 
 def test_a_failed_case_stops_no_other_and_is_retried(tmp_path):
@@ -131,3 +133,12 @@ def test_peak_memory_counts_children_that_run_at_once():
         for child in children:
             child.communicate()
     assert memory.megabytes >= held
+
+
+def test_jobs_that_start_and_end_at_once_keep_their_exit_codes(tmp_path):
+    (script := tmp_path / "job.py").write_text("")
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(lambda _: run_forked(str(script), 1), range(64))) == [None] * 64
+    script.write_text("raise SystemExit(3)")
+    with pytest.raises(subprocess.CalledProcessError, match="status 3"):
+        run_forked(str(script), 1)

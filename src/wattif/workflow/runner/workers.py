@@ -10,6 +10,7 @@ import os
 import runpy
 import subprocess
 import sys
+from multiprocessing.connection import wait
 from pathlib import Path
 from threading import Lock
 from types import ModuleType
@@ -20,7 +21,7 @@ from wattif.files import bundle_root
 CAN_FORK = sys.platform == "linux"  # on macOS, system libraries may crash in a forked process
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 
-_starting = Lock()
+_lock = Lock()
 
 
 def start_server() -> None:
@@ -54,13 +55,15 @@ def run_forked(file: str, threads: int) -> None:
     start_server()
     environment = os.environ | dict.fromkeys(THREAD_LIMITS, str(threads))
     process = multiprocessing.get_context("forkserver").Process(target=_run, args=(file, environment))
-    with _starting:  # multiprocessing would run the main module again in the job, and that takes seconds
+    with _lock:  # multiprocessing would run the main module again in the job, and that takes seconds
         main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
         try:
             process.start()
         finally:
             sys.modules["__main__"] = main
-    process.join()
+    wait([process.sentinel])
+    with _lock:  # starting a process polls the others, and two threads must not both read one exit code
+        process.join()
     if process.exitcode:
         raise subprocess.CalledProcessError(process.exitcode, file)
 
