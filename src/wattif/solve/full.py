@@ -7,26 +7,38 @@ from dataclasses import replace
 import numpy as np
 
 from wattif.errors import InputError, SolveError
-from wattif.solve.backends import highs
+from wattif.solve.backends import highs, interior
+from wattif.solve.backends.band import Layout
 from wattif.solve.backends.piqp import Piqp
 from wattif.solve.explain import no_optimum
 from wattif.solve.program import Floats, LinearProblem, Program
 from wattif.solve.program.extensive_form import row_duals, whole_problem
 from wattif.solve.program.presolve import presolve
-from wattif.solve.program.solution import Clock, OutOfTime, Progress, Settings, Solution
-from wattif.solve.shape import best_solver
+from wattif.solve.program.solution import Clock, OutOfTime, Progress, Settings, Solution, relative_gap
+from wattif.solve.shape import LARGE_ROWS, SLIM, best_solver, narrow_layout, widest_band
+
+SHARP = 1e-8  # short of this gap, an interior point has traces of every technology
+LOG_EVERY = 5.0  # seconds
 
 Found = (
     tuple[Floats, float, Floats | None] | None
 )  # values, lower bound and duals; None if there is no optimum
 
 
-def full(program: Program, settings: Settings) -> Solution:
+def full(program: Program, settings: Settings, fall_back: bool = True) -> Solution:
+    """Without `fall_back`, no slower solver takes over from our interior-point method."""
     clock, presolved = Clock(settings.time_limit), presolve(program, merge=True)
     problem = whole_problem(presolved.program)
     solver = (settings.solver or ("highs" if settings.algorithm else best_solver(program))).lower()
     if solver == "piqp":
-        found = _piqp(problem, settings, clock)
+        found = None
+        if not settings.solver and (band := narrow_layout(presolved.program, problem, widest_band(program))):
+            laborious = len(program.row_lower) >= LARGE_ROWS and band.across > SLIM
+            aim = settings.gap if laborious else min(SHARP, settings.gap)
+            found = _interior(problem, band, aim, settings.gap, clock)
+            if not (found or fall_back):
+                raise SolveError("The interior-point method found no optimum.")
+        found = found or _piqp(problem, settings, clock)
     elif solver == "highs":
         found = _highs(problem, settings, clock)
     else:
@@ -69,6 +81,28 @@ def _highs(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:
         info.objective_function_value * cost_unit,
         highs.duals(instance) * cost_unit,
     )
+
+
+def _interior(problem: LinearProblem, band: Layout, aim: float, gap: float, clock: Clock) -> Found:
+    """The best checked values and the best bound. None if they end short of the `gap` with time left."""
+    values, cost, bound, duals, logged = None, math.inf, -math.inf, None, 0.0
+    for count, iterate in enumerate(interior.iterates(problem, band)):
+        if iterate.bound > bound:
+            bound, duals = iterate.bound, iterate.duals
+        new_cost = float(problem.cost @ iterate.values)
+        stopped, due = not clock.left, clock.elapsed > logged + LOG_EVERY
+        worth_checking = new_cost < cost and (stopped or due or relative_gap(new_cost, bound) <= gap)
+        if worth_checking and problem.violation(iterate.values) <= 5e-7:
+            values, cost = iterate.values, new_cost
+        if due:
+            logged = Progress(count, clock.elapsed, bound, cost).log("full").seconds
+        if stopped or relative_gap(cost, bound) <= aim:
+            break
+    if values is None and not clock.left:
+        raise OutOfTime("Time ran out before there was a design. Raise solver.time_limit, or use `benders`.")
+    if values is None or (clock.left and relative_gap(cost, bound) > gap):
+        return None
+    return _without_noise(problem, values), bound, duals
 
 
 def _piqp(problem: LinearProblem, settings: Settings, clock: Clock) -> Found:

@@ -30,10 +30,9 @@ from wattif.solve.operate import operate
 from wattif.solve.program import Program
 from wattif.solve.program.reduce import fold_bounds, unfold_duals
 from wattif.solve.program.solution import Clock, Settings, Solution, Status, relative_gap
-from wattif.solve.shape import best_method
+from wattif.solve.shape import SMALL_ROWS, best_method
 from wattif.study.messages import suggest
 
-SMALL_ROWS = 10_000  # the simplex method solves these in less time than PyPSA takes to build them
 logger = logging.getLogger("wattif")
 
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
-from scipy import sparse
 
 from wattif.errors import SolveError
+from wattif.solve.backends.units import natural_units
 from wattif.solve.program import Floats, LinearProblem
 from wattif.solve.program.solution import Clock
 
@@ -81,19 +81,15 @@ class Piqp:
 
     def solve_linear(self, problem: LinearProblem, gap: float, seconds: float = math.inf) -> PiqpResult:
         """Solve an LP in units that suit PIQP, and without its test of infeasibility, which misfires."""
-        value, cost = problem.units()
-        rows, columns = _long_row_units(problem.matrix)
-        rows, columns = rows * value, columns * value
-        scaled = problem.scaled(rows, columns, value * cost)
+        rows, columns, total = natural_units(problem)
+        scaled = problem.scaled(rows, columns, total)
         residuals = {"eps_abs": max(gap / 10, 1e-8), "eps_rel": max(gap / 1e3, 1e-9)}
         no_infeasibility_test = {"eps_primal_inf": 1e-30, "eps_dual_inf": 1e-30, "max_iter": 350}
         answer = self.solve(
             scaled, None, seconds, eps_duality_gap_rel=gap, **residuals, **no_infeasibility_test
         )
         values = np.clip(answer.values * columns, problem.lower, problem.upper)
-        return PiqpResult(
-            answer.solved, values, answer.duals * value * cost / rows, answer.bound * value * cost
-        )
+        return PiqpResult(answer.solved, values, answer.duals * total / rows, answer.bound * total)
 
     def close(self) -> None:
         """Starting takes longer than a small solve, so a child that holds little memory is kept for reuse."""
@@ -132,17 +128,3 @@ def _stop(child: subprocess.Popen) -> None:
 def stop_idle() -> None:
     while _idle:
         _stop(_idle.pop())
-
-
-def _long_row_units(matrix: sparse.csr_array) -> tuple[Floats, Floats]:
-    """Units of rows and columns in which a sum over the year is a mean, and so is the limit that it meets."""
-    rows, columns = np.ones(matrix.shape[0]), np.ones(matrix.shape[1])
-    long = np.diff(matrix.indptr) > 200
-    in_long_rows_only = np.bincount(matrix[~long].indices, minlength=len(columns)) == 0
-    for row in np.flatnonzero(long):
-        entries = slice(*matrix.indptr[row : row + 2])
-        held, size = matrix.indices[entries], np.abs(matrix.data[entries])
-        rows[row] = np.median(size) * len(size)
-        limits = in_long_rows_only[held]
-        columns[held[limits]] = rows[row] / size[limits]
-    return rows, columns
