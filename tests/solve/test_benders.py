@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from systems import EXACT, random_system
 
 from wattif.model.program import build_program
-from wattif.solve.benders import master
+from wattif.solve.benders import loop, master
 from wattif.solve.benders.loop import Benders
 from wattif.solve.blocks.solver import ReloadedBlock
 from wattif.solve.methods import solve
@@ -68,6 +68,18 @@ def test_the_bounds_bracket_the_optimum(shape, seed, segment_steps, risk):
     assert program.total_cost(solution.values) == pytest.approx(solution.objective, rel=1e-4)
     steps = solution.values[program.integer]
     assert steps == pytest.approx(steps.round(), abs=1e-9)
+
+
+def test_a_repair_that_costs_more_does_not_hide_the_trial(monkeypatch):
+    def dearer(self, trial, to_beat, seconds):
+        return replace(trial, cost=2 * trial.cost) if np.isfinite(to_beat) else trial
+
+    monkeypatch.setattr(Benders, "_repair_links", dearer)
+    monkeypatch.setattr(loop, "REPAIR_WITHIN", 1000)
+    monkeypatch.setattr(loop, "MAX_ITERATIONS", 60)
+    solution = solve(network(0), "benders", Settings(gap=1e-3))
+    assert solution.status == "optimal"
+    assert len(solution.history) < 60
 
 
 def test_seasonal_storage_is_carried_across_segments():

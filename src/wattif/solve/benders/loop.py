@@ -109,9 +109,11 @@ class Benders:
         with suppress(OutOfTime):
             for _ in range(MAX_ITERATIONS):
                 trial = self._cut_at(point) if history else self._first_cuts(point)
-                if relative_gap(centre.cost, bound) < REPAIR_WITHIN * gap:
-                    trial = self._repair_links(trial, centre.cost, self._seconds())
-                centre = cheaper(centre, trial)
+                # A repair may cost more. If it hid a cheap trial, that point would be proposed for ever.
+                to_beat, centre = centre.cost, cheaper(centre, trial)
+                if relative_gap(to_beat, bound) < REPAIR_WITHIN * gap:
+                    trial = self._repair_links(trial, to_beat, self._seconds())
+                    centre = cheaper(centre, trial)
                 if not (relaxed or np.any(trial.slack)):
                     best = cheaper(best, trial)
                 bound = max(bound, steps.bound(centre))
