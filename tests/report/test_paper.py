@@ -4,11 +4,10 @@ from functools import cache, partial
 import pytest
 from PIL import Image
 from report.studies import run
-from workflow.runs import call
+from workflow.runs import snakemake
 
 from wattif.analysis import experiments
 from wattif.analysis.csvfile import read_table
-from wattif.files import bundle_root
 from wattif.report.paper import problems
 from wattif.report.paper.catalogue import FORMATS, ITEMS, entry
 from wattif.report.paper.make import make_item, write_gallery
@@ -134,9 +133,8 @@ def test_the_hubs_main_table_has_the_values_of_an_independent_model(made):
 
 def test_one_figure_is_built_alone(tmp_path):
     target = "results/paper/regions_figure_4_7"
-    done = call("snakemake", "-s", bundle_root() / "Snakefile", "-d", tmp_path, "-c1", f"{target}.pdf")
-    assert done.returncode == 0, done.stderr
-    assert not list(tmp_path.glob("results/**/work/solve"))
+    assert not snakemake(tmp_path, "--", f"{target}.pdf").failures
+    assert not list(tmp_path.glob("results/**/work/cases"))
     curve = read_table(tmp_path / f"{target}.csv")
     assert curve["at"].diff()[1:].tolist() == [20, 20, 15, 25, 20]  # as in the thesis
     assert curve["value"][:-1].tolist() == pytest.approx([1 / 6, 1 / 5, 1 / 3, 1 / 2, 1])

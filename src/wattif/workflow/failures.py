@@ -32,7 +32,7 @@ class Failure:
         if isinstance(error, MemoryError):
             return cls("Ran out of memory. Use a longer `time.step`, fewer scenarios or a larger machine.")
         if isinstance(error, OSError) and error.strerror:
-            place = f"{error.filename}: " if error.filename else ""
+            place = f"{error.filename2 or error.filename}: " if error.filename else ""
             return cls(f"{place}{error.strerror}. Check the disk and the folder, and run again.")
         details = f" Details are in {log_file}." if log_file else ""
         return cls(f"Unexpected {type(error).__name__}: {str(error).rstrip('.')}.{details}")

@@ -81,7 +81,8 @@ def _remove_logs(folder: Path, name: str, kept: set[str]) -> None:
 
 def holds_request(folder: Path, plan: Plan) -> bool:
     """Whether the folder's tables are those of this plan."""
-    return bool(_read(folder / USED, {}).get("request") == plan.fingerprint)
+    written = (folder / "work" / "results.json").exists()  # Snakemake removes it if the job fails
+    return written and _read(folder / USED, {}).get("request") == plan.fingerprint
 
 
 def _read(path: Path, default: Any) -> Any:
