@@ -38,13 +38,19 @@ def _years(count: int, **peers: float) -> Case:
     return Case("prosumer", "base", ("saa=null", f"scenarios.count={count}"), **peers)
 
 
+def _europe(case: str, *overrides: str, **peers: float) -> Case:
+    """With one kind of battery, and hydropower that ramps by a share of its size."""
+    ramps = (f"technologies.reservoir.{key}" for key in ("max_rise=null", "max_fall=null", "ramp_limit=0.2"))
+    return Case("europe", case, ("technologies.flow_battery.enabled=false", *ramps, *overrides), **peers)
+
+
 CASES = {
     "prosumer_1_year": Case("prosumer", "waste_heat", highs=20, piqp=5, algorithm="ipx"),
     "regions_1_period": Case("regions", "one_period", highs=10, piqp=5),
     "prosumer_10_years": _years(10, piqp=5),
     "prosumer_100_years": _years(100),
-    "british_isles": Case("europe", "british_isles", piqp=3),
-    "all_countries": Case("europe", "all_countries"),
+    "british_isles": _europe("british_isles", piqp=3),
+    "all_countries": _europe("all_countries"),
     "saa_paper": Run("prosumer", "saa_paper"),
 }
 SMALL = ["prosumer_1_year", "regions_1_period"]
@@ -76,12 +82,12 @@ VARIATIONS = [
     _regions("periods=[2050]", "time.step=24", "scenarios={kind: sampled, count: 4}", "risk.measure=cvar"),
     _regions("periods=[2030]", "time.step=4", "limits.emissions=50000000"),
     Case("regions", "emission_cap", ("time.step=24",)),
-    Case("europe", "ireland", ("time.step=6",)),
-    Case("europe", "hungary", (TWO_PERIODS, "time.step=4")),
-    Case("europe", "sweden_no_storage", ("time.step=8",)),
-    Case("europe", "british_isles", ("periods=[2050]", "time.step=2")),
-    Case("europe", "iberia", (TWO_PERIODS, "time.step=12")),
-    Case("europe", "all_countries", ("periods=[2040]", "time.step=24")),
+    _europe("ireland", "time.step=6"),
+    _europe("hungary", TWO_PERIODS, "time.step=4"),
+    _europe("sweden_no_storage", "time.step=8"),
+    _europe("british_isles", "periods=[2050]", "time.step=2"),
+    _europe("iberia", TWO_PERIODS, "time.step=12"),
+    _europe("all_countries", "periods=[2040]", "time.step=24"),
     _prosumer("waste_heat", "time.step=2"),
     _prosumer("waste_heat", "time.step=6"),
     _prosumer("no_connection_fee", "time.step=3"),

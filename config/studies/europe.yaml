@@ -8,6 +8,7 @@
 #   [DEA] Danish Energy Agency, technology catalogues      [Lazard] Levelized Cost of Energy Analysis 16.0
 #   [TYNDP] ENTSO-E and ENTSOG, TYNDP 2024 scenarios       [WB] World Bank, Commodity Markets
 #   [JRC] Joint Research Centre, and Zappa                 [IEA] International Energy Agency
+#   [PNNL] Viswanathan et al. 2022, Pacific Northwest National Laboratory
 # Where it gives lifetimes, maintenance or variable costs by year, this study uses those of 2030 throughout.
 #
 # These things are assumed, as is every figure that is marked so below:
@@ -159,7 +160,9 @@ technologies:
     kind: reservoir
     inflow: "inflow_{node}"
     volume: 0                   # each country has its own
-    ramp_limit: 0.2             # per hour; assumed, to protect the rivers
+    # The thesis's limits (3.1.20), as shares of the output an hour before. It prints no values, so they are assumed.
+    max_rise: 0.25
+    max_fall: 0.2
     at:
       ES: {existing: 24670, inflow_scale: 24670, volume: 13674000}
       PT: {existing: 3130, inflow_scale: 3130, volume: 2898000}
@@ -260,6 +263,14 @@ technologies:
     c_rate: 0.25                # assumed, as are the efficiencies
     charge_efficiency: 0.95
     discharge_efficiency: 0.95
+  flow_battery:                 # [PNNL], vanadium, per MWh. Its tanks and its power are sized apart.
+    kind: storage
+    capex: {2020: 399000, 2030: 324000}    # the source's figures end in 2030
+    power: {capex: {2020: 189000, 2030: 162000}}
+    fixed_om: 0.0048            # the two parts' shares, weighted as for four hours of storage
+    lifetime: 12
+    charge_efficiency: 0.806
+    discharge_efficiency: 0.806
   electrolyser:                 # [DEA]; capex [IEA], per MW of electricity
     kind: converter
     input: electricity
@@ -306,7 +317,8 @@ cases:
     <<: &no_seasonal {technologies.hydrogen_storage.enabled: false}
     only_nodes: [IE]
   ireland_no_storage:
-    <<: &no_storage {<<: *no_seasonal, technologies.battery.enabled: false}
+    <<: &no_storage {<<: *no_seasonal, technologies.battery.enabled: false,
+                     technologies.flow_battery.enabled: false}
     only_nodes: [IE]
   hungary: {only_nodes: [HU]}
   hungary_no_storage: {<<: *no_storage, only_nodes: [HU]}
