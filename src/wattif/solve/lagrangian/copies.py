@@ -139,11 +139,13 @@ class PricedBlock:
         scaled = replace(local.problem, cost=local.problem.cost / self._unit)
         self._highs = highs.load(scaled, solver="simplex", **highs.scaling(scaled))
 
-    def solve(self, prices: Floats, upper: Floats) -> tuple[float, Floats, Floats]:
+    def solve(
+        self, prices: Floats, upper: Floats, lower: Floats | None = None
+    ) -> tuple[float, Floats, Floats]:
         """The cost, the copies, and their reduced costs. The cost is NaN if there is no optimum."""
         copies, instance = self._copies, self._highs
         instance.changeColsCost(len(copies), copies, prices / self._unit)
-        instance.changeColsBounds(len(copies), copies, self._lower, upper)
+        instance.changeColsBounds(len(copies), copies, self._lower if lower is None else lower, upper)
         status = highs.run(instance)
         if status != highs.Model.kOptimal:
             return np.nan, np.zeros(len(copies)), np.zeros(len(copies))
