@@ -97,6 +97,17 @@ def test_a_reservoir_moves_what_fits_and_ramps():
     assert run.of("falls", "output") == approx([2, 4])  # the year is cyclic: it falls back to 2
 
 
+def test_limits_on_rise_and_fall_do_not_bind_over_a_month():
+    dam = {"kind": "reservoir", "inflow": "rain", "existing": 10, "volume": 9999}
+    technologies = {
+        "load": demand(),
+        "gas": plant(fuel_price=1),
+        "dam": dam | {"max_rise": 2, "max_fall": 0.2},
+    }
+    run = solved(technologies, {"load": [0, 8], "rain": [20, 0]}, step_hours=730)
+    assert run.of("dam", "output") == approx([0, 8])
+
+
 def test_a_line_loses_energy_costs_per_unit_and_has_a_limit():
     line = {
         "kind": "line",

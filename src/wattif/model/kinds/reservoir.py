@@ -1,10 +1,14 @@
 """Hydropower: inflow that may be spilled, a reservoir, and a turbine."""
 
+import math
+
 from wattif.model.builder import Builder
 from wattif.model.data import LOW
 from wattif.scenarios.dataset import is_linked
 from wattif.study.schema import Asset
 from wattif.study.technologies import Reservoir
+
+GREATEST_FACTOR = 1e6  # beyond it, a limit on the change of output binds only within the solver's tolerance
 
 
 def add(builder: Builder, asset: Asset, spec: Reservoir) -> None:
@@ -22,8 +26,19 @@ def add(builder: Builder, asset: Asset, spec: Reservoir) -> None:
 def constrain(builder: Builder) -> None:
     """Limits on the change of output, relative to the output before (Granfeldt 2023, 3.1.20)."""
     for key, direction in (("max_rise", 1), ("max_fall", -1)):
-        if parts := [p for p in builder.select("Link", Reservoir) if getattr(p.asset.spec, key) is not None]:
-            hourly = builder.each(parts, [1 + direction * getattr(part.asset.spec, key) for part in parts])
+        factors = [
+            (part, factor)
+            for part in builder.select("Link", Reservoir)
+            if (factor := _factor(getattr(part.asset.spec, key), direction, builder.step_hours))
+        ]
+        if parts := [part for part, _ in factors]:
             output = builder.variable(parts)
-            excess = output - output.roll(snapshot=1) * hourly**builder.step_hours
+            excess = output - output.roll(snapshot=1) * builder.each(parts, [factor for _, factor in factors])
             builder.model.add_constraints(direction * excess <= 0, name=f"Link-{key}")
+
+
+def _factor(share: float | None, direction: int, hours: float) -> float | None:
+    """By which output may change in one step, or None if that is as good as no limit."""
+    if share is None or (hourly := 1 + direction * share) == 0:
+        return None
+    return hourly**hours if abs(math.log(hourly)) * hours <= math.log(GREATEST_FACTOR) else None
