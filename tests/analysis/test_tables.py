@@ -160,14 +160,16 @@ def test_the_levels_of_a_day_show_a_battery_that_is_empty_each_midnight():
     assert shown.to_numpy() == approx(np.tile([0, 0, 8 / 3, 8], (20, 1)), abs=1e-5)
 
 
-def test_each_method_is_compared_with_the_best_bound_of_its_case():
+def test_each_method_is_compared_with_the_best_bound_of_its_problem():
     summary = pd.DataFrame(
         [
             ("a", "full", 101, 99),
             ("a", "benders", 102, 100),
             ("a", "isolated", 110, None),
             ("b", "admm", 5, None),
+            ("a_in_weeks", "admm", 105, None),
         ],
         columns=["case", "method", "cost", "lower_bound"],
     ).assign(status="feasible", seconds=1, peak_memory_mb=1)
-    assert comparison(summary)["relative_excess"].tolist() == approx([0.01, 0.02, 0.1, np.nan], nan_ok=True)
+    excess = comparison(summary, ["a", "a", "a", "b", "a"])["relative_excess"]
+    assert excess.tolist() == approx([0.01, 0.02, 0.1, np.nan, 0.05], nan_ok=True)

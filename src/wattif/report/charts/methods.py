@@ -9,7 +9,6 @@ from wattif.report.charts.design import size_panels
 from wattif.report.charts.parts import bars
 from wattif.report.colours import ACCENT, METHODS
 from wattif.report.findings import Findings, cost_axis, last_period
-from wattif.report.formatting import listing
 
 SECONDS = Axis("Time", "s")
 CLOSED = 1e-9  # a gap below this is drawn here, as a log axis has no zero
@@ -20,7 +19,7 @@ def by_method(title: str, axis: Axis, rows: pd.DataFrame, column: str) -> Panel:
     return bars(title, "Method", axis, rows.set_index("method")[column])
 
 
-def _against_time(title: str, rows: pd.DataFrame) -> Panel:
+def against_time(title: str, rows: pd.DataFrame) -> Panel:
     """Of rows of the table `comparison`. An excess below 0.001% is drawn there."""
     marks = [
         Mark("points", method, [max(seconds, 0.01)], [max(excess, 1e-5)], METHODS.get(method, ACCENT))
@@ -94,35 +93,10 @@ def convergence(found: Findings, case: str) -> Chart | None:
     if gaps:
         panels.append(Panel("Gap", Axis("Iteration", "count"), Axis("Gap", "share", log=True), gaps))
     if differ(found, case):
-        final = _against_time("Final cost against time", found.table("comparison", case))
+        final = against_time("Final cost against time", found.table("comparison", case))
         panels += [final] if final.marks else []
     caption = (
         "Solid: the cost of the best design so far. Dashed: the proven lower bound. "
         "Both are on the method's own objective, and those far off the final value are left out."
     )
     return Chart("convergence", "Convergence", caption, panels)
-
-
-def overview(found: Findings, technology: str) -> Chart | None:
-    """A row of panels for each case, ending with the size that each method gives one technology."""
-    panels, stores = [], found.table("capacities").query("technology == @technology")
-    if stores.empty:
-        return None
-    axis = Axis("Size", stores["unit"].iloc[0])
-    for case in (result.case for result in found.designs):
-        rows = found.table("comparison", case).dropna(subset="cost")
-        sizes = last_period(stores[stores["case"] == case]).groupby("method")["capacity"].sum()
-        rows = rows.assign(size=rows["method"].map(sizes).fillna(0))
-        panels += [
-            _against_time(case, rows),
-            bounds(found, case),
-            by_method("Memory", Axis("Peak memory", "MB"), rows, "peak_memory_mb"),
-            by_method(technology if len(sizes) else f"{technology}: not offered", axis, rows, "size"),
-        ]
-    caption = (
-        "Each design is operated over the connected year. Costs within 0.001% of the bound are drawn there. "
-        "Solid lines are upper bounds and dashed ones lower bounds. Sizes are those of the last period."
-    )
-    if unsolved := [f"{r.method} on {r.case} ({r.outcome.status})" for r in found.results if not r.solved]:
-        caption += f" Not shown: {listing(unsolved)}."
-    return Chart("methods", "Methods compared", caption, panels, columns=4)

@@ -156,8 +156,9 @@ REGIONS = {
     "figure_2_4": _penetration("Wind power against Sweden's load", "onshore_wind"),
     "figure_2_5": _penetration("Solar power against Sweden's load", "solar_park"),
     "figure_4_7": Figure("A capacity-cost curve", None, "cost_curve", {"sizes": [20, 40, 100, 55, 40, 80]}),
-    "methods_figure": Figure("Seven methods compared", "methods", "overview", STORE),
-    "methods_table": Table("Seven methods compared", "methods", "methods", STORE),
+    "methods_figure": Figure("Methods compared", "methods", "overview", STORE),
+    "plants_figure": Figure("What each method builds", "methods", "plants"),
+    "methods_table": Table("Methods compared", "methods", "methods", STORE),
 }
 ITEMS = {
     f"{paper}_{name}": item

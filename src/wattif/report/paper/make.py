@@ -8,11 +8,11 @@ from wattif.errors import SolveError
 from wattif.files import write_text
 from wattif.report import tables as report_tables
 from wattif.report.chart import Chart, Exhibit
-from wattif.report.charts import inputs, load, methods, operation, sensitivity
+from wattif.report.charts import inputs, load, operation, sensitivity
 from wattif.report.export import export
 from wattif.report.findings import Findings
 from wattif.report.html import render
-from wattif.report.paper import figures, tables
+from wattif.report.paper import comparison, figures, tables
 from wattif.report.paper.catalogue import FORMATS, ITEMS, LARGE, PAPERS, source
 
 KINDS: dict[str, dict[str, Callable[..., Exhibit | None]]] = {
@@ -21,7 +21,8 @@ KINDS: dict[str, dict[str, Callable[..., Exhibit | None]]] = {
         "load_patterns": load.load_patterns,
         "penetration": load.penetration,
         "operation": operation.operation,
-        "overview": methods.overview,
+        "overview": comparison.overview,
+        "plants": comparison.plants,
         "sweep": sensitivity.sweep,
         "frontier": sensitivity.frontier,
         "source_costs": figures.source_costs,
@@ -39,7 +40,7 @@ KINDS: dict[str, dict[str, Callable[..., Exhibit | None]]] = {
         "mean_year": tables.mean_year,
         "log": tables.log,
         "formulations": tables.formulations,
-        "methods": tables.methods,
+        "methods": comparison.table,
     },
 }
 

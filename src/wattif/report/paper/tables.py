@@ -24,7 +24,7 @@ def _table(name: str, caption: str, columns: Mapping[str, Column]) -> Table:
     return Table(name, head(name), caption, frame, digits=5)
 
 
-def _sizes(capacities: pd.DataFrame, column: str = "capacity") -> Column:
+def sizes_column(capacities: pd.DataFrame, column: str = "capacity") -> Column:
     sums = last_period(capacities).groupby(["technology", "unit"], sort=False)[column].sum()
     return {f"{name} ({UNITS.get(unit, unit)})": round(size, 3) for (name, unit), size in sums.items()}
 
@@ -36,7 +36,7 @@ def designs(found: Findings, cases: list[str], shares: Sequence[str] = (), effor
         result = found.solved(case)
         costs = found.table("costs", result)
         invested = costs.loc[costs["part"] == "investment", "cost"].sum()
-        column = columns[case] = _sizes(found.table("capacities", result)) | {
+        column = columns[case] = sizes_column(found.table("capacities", result)) | {
             f"Total cost ({unit})": result.outcome.cost,
             f"Investment ({unit})": invested,
             f"Operation ({unit})": round(result.outcome.cost - invested, 2) + 0.0,
@@ -68,7 +68,7 @@ def _in_full(run: Operation) -> Column:
     yearly = sizes * builds["annuity"]
     upkeep = [getattr(run.study.technologies[name], "maintenance", 0) for name in builds["technology"]]
     capital = sum(cost / (1 + share) for cost, share in zip(yearly, upkeep, strict=True))
-    column = _sizes(capacities_of(program, run.values)) | {
+    column = sizes_column(capacities_of(program, run.values)) | {
         f"Construction ({run.study.currency})": sizes @ builds["capex"],
         f"Annualised investment ({unit})": capital,
         f"Maintenance ({unit})": yearly.sum() - capital,
@@ -89,7 +89,7 @@ def frontier_ends(found: Findings, case: str) -> Table:
         found.table("frontier_capacities", case),
     )
     columns = {
-        head(point): _sizes(sizes[sizes["self_sufficiency"] == share])
+        head(point): sizes_column(sizes[sizes["self_sufficiency"] == share])
         | {cost_axis(found.study).title: cost, "Self-sufficiency (%)": round(100 * share, 2)}
         for point, share, cost in points[["point", "self_sufficiency", "cost"]].iloc[[0, -1]].values
     }
@@ -106,8 +106,8 @@ def saa(found: Findings, case: str) -> Table:
     column = {text: row[name] for text, name in counts.items()}
     column |= {f"{text} ({unit})": round(row[name]) for text, name in money.items()}
     sizes = found.table("saa_capacities", case)
-    ranges = {f"{head(end)} of the replications": _sizes(sizes, end) for end in ("least", "greatest")}
-    return _table("saa", "", {"Result": column | _sizes(sizes, "chosen")} | ranges)
+    ranges = {f"{head(end)} of the replications": sizes_column(sizes, end) for end in ("least", "greatest")}
+    return _table("saa", "", {"Result": column | sizes_column(sizes, "chosen")} | ranges)
 
 
 def mean_year(found: Findings, case: str) -> Table:
@@ -116,9 +116,9 @@ def mean_year(found: Findings, case: str) -> Table:
     years, cost = int(row["evaluation_years"]), cost_axis(found.study).title
     run = planning.for_the_mean(result, sample(result.study, result.scenario_set, years, (0, 1)))
     columns = {
-        "For the mean": _sizes(capacities_of(run.program, run.values))
+        "For the mean": sizes_column(capacities_of(run.program, run.values))
         | {cost: run.program.total_cost(run.values)},
-        "Chosen by SAA": _sizes(found.table("saa_capacities", case), "chosen") | {cost: row["upper"]},
+        "Chosen by SAA": sizes_column(found.table("saa_capacities", case), "chosen") | {cost: row["upper"]},
     }
     caption = f"The mean is that of {years} sampled years, and the cost of its design is what it promises."
     return _table("mean_year", caption, columns)
@@ -149,26 +149,3 @@ def formulations(found: Findings, case: str) -> Table:
     )
     frame = frame.rename(columns={name: head(name) for name in frame if name.islower()})
     return Table("formulations", "Formulations", "Storage starts empty in both. One run of each.", frame)
-
-
-def methods(found: Findings, technology: str) -> Table:
-    sizes = last_period(found.table("capacities"))
-    sizes, rows = sizes[sizes["technology"] == technology], []
-    for result, row in zip(found.results, found.table("comparison").to_dict("records"), strict=True):
-        own = sizes[(sizes["case"] == result.case) & (sizes["method"] == result.method)]
-        rows.append(
-            {head(name): row[name] for name in ("case", "method", "status")}
-            | {
-                cost_axis(result.study).title: row["cost"],
-                "Above best bound": percent(row["relative_excess"], 2),
-            }
-            | {"Time (s)": round(row["seconds"], 1), "Memory (MB)": row["peak_memory_mb"]}
-            | {
-                f"Unserved ({result.study.power_unit}h/year)": round(
-                    found.indicator(result, "unserved_energy").max(), 1
-                )
-            }
-            | _sizes(own)
-        )
-    caption = "Each design is operated over the connected year. Sizes are those of the last period."
-    return Table("methods", "Methods", caption, pd.DataFrame(rows))

@@ -104,4 +104,5 @@ def _joined(results: list[Result], analysed: Labelled, compare: Callable[..., La
         name: pd.concat([part for part in found if len(part)] or found[:1], ignore_index=True)
         for name, found in parts.items()
     }
-    return joined | {"comparison": comparison(joined["summary"])}
+    problems = [str(result.sources.program) for result in results]
+    return joined | {"comparison": comparison(joined["summary"], problems)}
