@@ -51,7 +51,7 @@ wildcard_constraints:
     study=FOLDER,
     case=r"[^/]+",
     data=r"[^/]+",
-    method=r"[a-z]+",
+    method=r"[a-z_]+",
 
 
 onstart:

@@ -13,7 +13,7 @@ from wattif.study.schema import Method, Study
 INK, MUTED, FAINT, ACCENT, ALERT = "#1F2933", "#66727F", "#C3CAD1", "#33597D", "#CC3311"
 SERIES = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#332288", "#999933"]
 SEASONS = [SERIES[0], SERIES[2], SERIES[1], SERIES[5]]  # from winter
-METHODS = dict(zip(get_args(Method), ["#66727F", INK, *SERIES[:7]], strict=True))
+METHODS = dict(zip(get_args(Method), ["#66727F", INK, *SERIES[:5], SERIES[7], *SERIES[5:7]], strict=True))
 DEMAND, UNSERVED = "demand", "unserved demand"
 FAMILIES = {
     "solar": ["#E69F00", "#DDCC77"],

@@ -11,6 +11,7 @@ from wattif.solve.full import full
 from wattif.solve.heartbeat import heartbeat
 from wattif.solve.isolated import isolated
 from wattif.solve.lagrangian.admm import admm
+from wattif.solve.lagrangian.approximate_admm import approximate_admm
 from wattif.solve.lagrangian.consensus import consensus
 from wattif.solve.lagrangian.subgradient import subgradient
 from wattif.solve.ngbd.loop import ngbd
@@ -30,6 +31,7 @@ METHODS: dict[str, Callable[[Program, Settings], Solution]] = {
     "isolated": isolated,
     "subgradient": subgradient,
     "admm": admm,
+    "approximate_admm": approximate_admm,
     "consensus": consensus,
 }
 

@@ -18,7 +18,16 @@ from wattif.study.technologies import Line, Sized, Storage, Technology
 from wattif.study.values import NonNegative, Positive, Section, Share, Trend
 
 Method = Literal[
-    "auto", "full", "benders", "sequential", "isolated", "subgradient", "admm", "consensus", "ngbd"
+    "auto",
+    "full",
+    "benders",
+    "sequential",
+    "isolated",
+    "subgradient",
+    "admm",
+    "approximate_admm",
+    "consensus",
+    "ngbd",
 ]
 WATTS = {"W": 1.0, "kW": 1e3, "MW": 1e6, "GW": 1e9}
 

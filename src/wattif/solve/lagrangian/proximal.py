@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattif.solve.backends.piqp import Piqp
+from wattif.solve.blocks.thread_pool import WorkerPool
 from wattif.solve.lagrangian.copies import Local
 from wattif.solve.program import Floats
 
@@ -47,3 +48,14 @@ class ProximalBlock:
             return None
         values = answer.values * self._value
         return float(self._local.problem.cost @ values), values[copies]
+
+
+def solve_blocks(
+    pool: WorkerPool, targets: list[Floats], penalties: list[Floats]
+) -> tuple[Floats, Floats] | None:
+    """Each block's cost, and all copies end to end. None if a block has no optimum."""
+    answers = pool.call("solve", zip(targets, penalties, strict=True))
+    if None in answers:
+        return None
+    costs, copies = (np.hstack(each) for each in zip(*answers, strict=True))
+    return costs, copies

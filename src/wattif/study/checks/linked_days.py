@@ -7,7 +7,7 @@ from wattif.study.scenarios import DesignDays
 from wattif.study.schema import Study
 
 # These cut a year of equal steps into segments, and pass levels from one to the next.
-BY_SEGMENT = ("subgradient", "admm", "consensus")
+BY_SEGMENT = ("subgradient", "admm", "approximate_admm", "consensus")
 
 
 def check_linked_days(study: Study) -> Iterator[Problem]:

@@ -6,7 +6,7 @@ from wattif.study.parse.messages import Problem
 from wattif.study.schema import Asset, Study
 from wattif.study.technologies import Sized
 
-LINEAR_METHODS = ("benders", "subgradient", "admm", "consensus")
+LINEAR_METHODS = ("benders", "subgradient", "admm", "approximate_admm", "consensus")
 LINEAR_ANALYSES = ("frontier", "cost_ranges", "limit_ranges", "demand_ranges", "near_optimal")
 
 
