@@ -70,6 +70,23 @@ def operate_each(
     return solutions
 
 
+def basis_of(program: Program, values: Floats) -> Ints | None:
+    """The keys of a basis for the first scenario's operation. Other years of the case have much the same."""
+    if program.integer_operation:
+        return None
+    presolved = presolve(program.for_scenarios([0]), merge=True)
+    own = presolved.reduce(values[program.columns.scenario <= 0])
+    years, keys = split(presolved.program, None, soft_limits=False), []
+    if len(years.master.cost) > presolved.program.first_stage:
+        return None
+    for block in years.blocks:
+        solver = _YearSolver(block)
+        solver.operate([_without_slack(block, own, math.inf)], own[block.columns])
+        keys.append(solver.basis_keys())
+    found = [each for each in keys if each is not None]
+    return np.concatenate(found) if found else None
+
+
 def first_stage_values(program: Program, design: Floats) -> Floats | None:
     """The capacities that follow from a design, and each limit in full. None if the design breaks a limit."""
     own = program.investment().with_design(design)
@@ -120,21 +137,22 @@ def _year_by_year(
 ) -> list[Floats | None]:
     arguments = [
         (
-            [
-                Request(point[block.shared], np.full(2 * len(block.shared) + 1, np.inf), deadline)
-                for point in points
-            ],
+            [_without_slack(block, point, deadline) for point in points],
             guess if guess is None else guess[block.columns],
         )
         for block in years.blocks
     ]
-    with worker_pool(_YearSolver, years.blocks, settings) as pool:
+    with worker_pool(_YearSolver, years.blocks, settings, settings.basis) as pool:
         by_year = pool.call("operate", arguments)
     by_design = [[year[at] for year in by_year] for at in range(len(points))]
     return [
         None if any(part is None for part in parts) else years.assemble(point, parts)
         for point, parts in zip(points, by_design, strict=True)
     ]
+
+
+def _without_slack(block: Block, point: Floats, deadline: float) -> Request:
+    return Request(point[block.shared], np.full(2 * len(block.shared) + 1, np.inf), deadline)
 
 
 class _YearSolver:

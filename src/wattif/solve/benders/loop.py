@@ -66,13 +66,16 @@ class Benders:
             self._presolved = presolve(with_shortfalls(program), merge=True)
             smaller = self._presolved.program
             self.split = parts = split(smaller, settings.segment_days or segment_days(smaller))
-            pool = resources.enter_context(worker_pool(block_solver(smaller), parts.blocks, settings))
-            self._subproblems = Subproblems(parts, pool, settings)
+            given = settings if len(parts.master.cost) == smaller.first_stage else Settings()
+            pool = worker_pool(block_solver(smaller), parts.blocks, settings, given.basis)
+            self._subproblems = Subproblems(parts, resources.enter_context(pool), settings)
+            self._given = None if given.start is None else first_stage_values(smaller, given.start)
+            self._given_costs: Floats | None = None
             self._checkpoint = Checkpoint(settings.checkpoint, parts)
             if saved := self._checkpoint.load():
                 self._start, self._subproblems.penalties.prices = saved.start, saved.prices
             else:
-                self._start = start_at(parts, self._rough_values(smaller))
+                self._start = start_at(parts, self._rough_values(smaller), self._given)
             self.master = Master(parts, self._start, settings.threads)
             if saved and not settings.duals:  # saved cuts have lost their blocks' duals
                 self.master.add_rows(saved.cuts, saved.constants)
@@ -82,7 +85,8 @@ class Benders:
         """A pass over many whole years is dear, so the first is at the best design for a share of them."""
         count, settings, seconds = len(program.probability), self._settings, self._clock.left / 4
         if (
-            count >= 2 * SAMPLE_ONE_IN
+            self._given is None
+            and count >= 2 * SAMPLE_ONE_IN
             and len(program.row_lower) > WARM_ROWS
             and segment_days(program) is None
         ):
@@ -119,7 +123,7 @@ class Benders:
         self._start = replace(self._start, point=best.point)
         self._checkpoint.discard()
         solution = Solution.bounded(self.program, values, bound, self._settings.gap, history)
-        solution = replace(solution, method="benders")
+        solution = replace(solution, method="benders", start_costs=self._given_costs)
         if not self._settings.duals or (combined := self.master.duals()) is None:
             return solution
         duals, weights = row_duals(self._presolved.program, combined)
@@ -186,6 +190,8 @@ class Benders:
         clock = Clock()
         trial, answers = self._subproblems.evaluate(point, self._overtime())
         self.master.add_cuts(point, answers)
+        if self._given is not None and np.allclose(point, self._given, 1e-9) and not np.any(trial.slack):
+            self._given_costs = trial.costs
         self._reserve = min(RESERVE * clock.elapsed, self._clock.left / 3)
         return trial
 

@@ -119,7 +119,9 @@ class LevelSet:
         return centre.cost - bound > 2 * (centre.cost - self.local.cost)
 
     def _resize(self, centre: Trial, bound: float) -> None:
-        settled = max(GROW_AT_GAP, self._gap)
+        # Near the optimum, a long step takes ten times the pivots of a short one, and its cuts are no better.
+        settled = max(VERTEX_GAP if self._start.near else GROW_AT_GAP, self._gap)
+        ends = VERTEX_GAP if self._start.near else 4 * settled
         if centre.cost <= self._level and self._binds(centre, bound):
             self._radius *= 2  # the cuts predicted the last step well
             self.local = self._minimum(self._box(centre))
@@ -132,7 +134,7 @@ class LevelSet:
             self._checked = True
             if unboundedness(self._program):
                 raise NoOptimum
-        if not self._binds(centre, bound) and relative_gap(centre.cost, bound) < 4 * settled:
+        if not self._binds(centre, bound) and relative_gap(centre.cost, bound) < ends:
             self._boxed, self._radius = False, max(self._radius, 1)
 
     def _minimum(self, box: Box | None = None) -> Minimum:

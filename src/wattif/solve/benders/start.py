@@ -26,6 +26,7 @@ class Start:
     point: Floats  # of the shared columns
     scale: Floats  # a large change in each
     cost: float  # the size of the total cost
+    near: bool = False  # whether the point is likely to be close to the optimum
 
 
 def likeliest_scenarios(program: Program, count: int) -> Program:
@@ -40,7 +41,7 @@ def coarse_solution(program: Program, piqp: Piqp, threads: int, seconds: float) 
     steps, hours = program.horizon.steps, program.horizon.step_hours
     few, clock = likeliest_scenarios(program, SCENARIO_STEPS // steps), Clock(min(seconds, SECONDS))
     length = max(4, round(min(6, steps * hours / 6) / hours), -(-len(few.row_lower) // COARSE_ROWS))
-    coarse, tied = coarsen(few, _windows(few, length))
+    coarse, tied = coarsen(few, windows(few, length))
     problem, values = whole_problem(coarse), None
     if len(problem.row_lower) >= BAND_ROWS and (band := BandSolver(coarse, problem, threads)).suits:
         values = band.rough_values(ROUGH_GAP, clock)
@@ -67,7 +68,7 @@ def _places(columns: Labels, steps: int) -> Ints:
     return columns.group.astype(np.int64) * (steps + 1) + columns.step + 1
 
 
-def _windows(program: Program, length: int) -> Ints:
+def windows(program: Program, length: int) -> Ints:
     """Windows of steps, shifted so that availability varies least within them: day apart from night."""
     steps = np.arange(program.horizon.steps)
     timed = program.rows.step != NONE
@@ -77,10 +78,15 @@ def _windows(program: Program, length: int) -> Ints:
     return max(options, key=lambda window: (np.bincount(window, profile) ** 2 / np.bincount(window)).sum())
 
 
-def start_at(split: Split, values: Floats) -> Start:
-    """A column's scale is its greatest value, or else as much of its technology as has a noticeable cost."""
+def start_at(split: Split, values: Floats, near: Floats | None = None) -> Start:
+    """A column's scale is its greatest value, or else as much of its technology as has a noticeable cost.
+
+    `near` is a good point to take in place of that of the `values`.
+    """
     program, columns = split.program, split.program.columns
-    point = np.clip(split.shared_values(values), split.master.lower, split.master.upper)
+    point = np.clip(
+        split.shared_values(values) if near is None else near, split.master.lower, split.master.upper
+    )
     weights = np.append(program.probability, 1)[columns.scenario]
     value_unit, cost_unit = program.units()
     cost = float(np.abs(program.cost * values) @ weights) or value_unit * cost_unit * program.horizon.steps
@@ -101,4 +107,4 @@ def start_at(split: Split, values: Floats) -> Start:
     share = ((others @ scale + np.abs(sides).max(axis=0)) / np.maximum(1, summed.sum(axis=1))) @ summed
     share = np.maximum(share, np.abs(point[len(scale) :]))
     one_step = value_unit * abs(split.budgets).max(axis=1).toarray()
-    return Start(point, np.concatenate([scale, np.where(share > 0, share, one_step)]), cost)
+    return Start(point, np.concatenate([scale, np.where(share > 0, share, one_step)]), cost, near is not None)

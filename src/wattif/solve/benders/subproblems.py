@@ -37,6 +37,7 @@ class Trial:
     missed: Floats | float = 0.0  # by how much the blocks went above or below each shared column
     blocks: Sequence[int] = ()  # those that have slack
     short: Sequence[int] = ()  # those that miss a size, or demand that must be served
+    costs: Floats | None = None  # in each scenario
 
 
 def cheaper(one: Trial, other: Trial) -> Trial:
@@ -74,7 +75,7 @@ class Subproblems:
         costs = shared[0] + shared[1:] + np.bincount(self._scenario, operating, len(program.probability))
         cost = program.risk.of(costs, program.probability)
         blocks, short = self.penalties.blocks_with_slack(answers)
-        return Trial(point, cost, slack, missed=self._missed(answers), blocks=blocks, short=short), answers
+        return Trial(point, cost, slack, None, self._missed(answers), blocks, short, costs), answers
 
     def raise_penalties(self, which: Mask) -> None:
         trusted = self.penalties.risen <= CHECK_PROGRAM_AT

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Self
 
+from wattif.solve.program import Ints
+
 Solver = Callable[[Any], Any]  # makes the object that solves one block, and keeps its basis
 
 
@@ -31,12 +33,14 @@ class WorkerPool(ABC):
 
 
 class ThreadPool(WorkerPool):
-    def __init__(self, solver: Solver, blocks: Sequence[Any], threads: int) -> None:
+    def __init__(
+        self, solver: Solver, blocks: Sequence[Any], threads: int, basis: Ints | None = None
+    ) -> None:
         self._pool = ThreadPoolExecutor(threads)
-        self._solver, self._blocks = solver, blocks
+        self._solver, self._blocks, self._basis = solver, blocks, basis
         self._warm: list[Any] = [None] * len(blocks)
-        # The first two blocks of a period start cold, and the others from their bases, which saves most
-        # of their pivots. A fixed rule keeps results the same whatever the number of threads.
+        # The first two blocks of a period start from `basis` or cold, and the others from their bases, which
+        # saves most of their pivots. A fixed rule keeps results the same whatever the number of threads.
         self._basis_source: list[int] = []
         members: dict[int, list[int]] = defaultdict(list)
         for index, block in enumerate(blocks):
@@ -52,6 +56,8 @@ class ThreadPool(WorkerPool):
                     jobs[self._basis_source[index]].result()
                     with lock:
                         solver.start_from_basis(self._warm[self._basis_source[index]].basis_keys())
+                elif self._basis is not None:
+                    solver.start_from_basis(self._basis)
             return getattr(self._warm[index], method)(*given)
 
         jobs: list[Future] = []

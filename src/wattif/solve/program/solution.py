@@ -14,11 +14,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wattif.errors import SolveError
-from wattif.solve.program.matrix import Floats, Program
+from wattif.solve.program.matrix import Floats, Ints, Program
 from wattif.solve.program.store import load_arrays, save_arrays
 
 FORMAT = 1
-_OPTIONAL = ("design", "values", "duals", "weights")
+_OPTIONAL = ("design", "values", "duals", "weights", "start_costs")
 Status = Literal["optimal", "feasible", "infeasible", "failed"]
 
 
@@ -37,6 +37,9 @@ class Settings:
     scheduler: str | None = None  # the address of a Dask scheduler whose workers take the blocks
     duals: bool = False  # `full` and `benders` also give the duals of the rows
     interruptible: bool = False  # Ctrl-C acts as the time limit
+    # Where each block is a whole year, these save passes and pivots. Elsewhere they are not used.
+    start: Floats | None = None  # a design at which Benders begins
+    basis: Ints | None = None  # from `basis_of`, for the blocks that would start cold
 
 
 class OutOfTime(SolveError):
@@ -144,6 +147,7 @@ class Solution:
     duals: Floats | None = None
     weights: Floats | None = None
     method: str = ""  # the exact method that `auto` used
+    start_costs: Floats | None = None  # of `Settings.start` in each scenario, if the method came by them
 
     @classmethod
     def bounded(
