@@ -27,7 +27,7 @@ LARGEST_CHARGER_WATTS, HIGHEST_EFFICIENCY = 3e6, 20
 
 def study_notes(study: Study, scenario_set: ScenarioSet) -> list[Note]:
     """Warnings, each under the name of the technology or key that it concerns."""
-    scenarios = scenario_set.design if scenario_set.evaluation is None else scenario_set.evaluation
+    scenarios = scenario_set.scored
     found = [
         *_raised_price(study, scenarios),
         *_panels_facing_the_pole(study, scenario_set.latitudes),

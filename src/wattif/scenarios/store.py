@@ -28,6 +28,11 @@ class ScenarioSet:
     latitudes: dict[str, float] = field(default_factory=dict)
     """Of each weather series from which the sun's place is worked out."""
 
+    @property
+    def scored(self) -> xr.Dataset:
+        """The scenarios on which designs are scored."""
+        return self.design if self.evaluation is None else self.evaluation
+
     def save(self, folder: str | Path) -> None:
         folder = Path(folder)
         parts = {"design": self.design, "evaluation": self.evaluation}

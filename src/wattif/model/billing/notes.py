@@ -18,7 +18,7 @@ USUAL_WINDOW = 30  # minutes; few utilities average over more
 
 
 def tariff_notes(study: Study, scenario_set: ScenarioSet) -> list[Note]:
-    scenarios = scenario_set.design if scenario_set.evaluation is None else scenario_set.evaluation
+    scenarios = scenario_set.scored
     periods = (PeriodData(study, scenarios, period) for period in range(len(period_years(study))))
     notes = []
     for meter in (meter for data in periods for meter in meters(data) if meter.spec.metered):

@@ -88,8 +88,7 @@ def designs(job: Any) -> Tables:
         from wattif.analysis.outages.tables import given_design_tables  # which needs PyPSA
         from wattif.scenarios.store import ScenarioSet
 
-        made = ScenarioSet.load(job.input.scenarios)
-        years = made.design if made.evaluation is None else made.evaluation
+        years = ScenarioSet.load(job.input.scenarios).scored
         tables |= given_design_tables(study, years, program, settings_of(job))
     return tables
 
