@@ -14,9 +14,9 @@ from wattif.model.program import build_program
 from wattif.solve.benders.start import start_at
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.lagrangian.copies import Copies, PricedBlock
-from wattif.solve.lagrangian.dual import Lagrangian
-from wattif.solve.lagrangian.prices import Prices
 from wattif.solve.lagrangian.segment import Segment
+from wattif.solve.lagrangian.subgradient.dual import Lagrangian
+from wattif.solve.lagrangian.subgradient.prices import Prices
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
 from wattif.solve.program.risk import RiskMeasure
@@ -89,14 +89,15 @@ def found(system, method, asked):
 @pytest.mark.parametrize(
     ("system", "method", "days", "within"),
     [
-        (island, "subgradient", 4, 0.01),
+        (island, "subgradient", 4, 0.001),
         (island, "admm", 4, 0.01),
         (island_year, "consensus", None, 0.03),
         (seasonal, "admm", 0.25, 0.01),
         (seasonal, "admm", None, 0.01),  # progressive hedging
-        (seasonal, "subgradient", None, 0.01),
+        (seasonal, "subgradient", None, 0.001),
+        (seasonal, "subgradient", 0.25, 0.001),
         (firm, "admm", 0.5, 0.01),
-        (firm, "subgradient", 0.5, 0.01),
+        (firm, "subgradient", 0.5, 0.001),
     ],
 )
 def test_the_design_is_near_the_optimum(system, method, days, within):
@@ -106,13 +107,13 @@ def test_the_design_is_near_the_optimum(system, method, days, within):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("system", "days"), [(island, 4), (seasonal, None), (firm, 0.5)])
+@pytest.mark.parametrize(("system", "days"), [(island, 4), (seasonal, None), (seasonal, 0.25), (firm, 0.5)])
 def test_the_bounds_of_every_iteration_bracket_the_optimum(system, days):
     solution, _ = found(system, "subgradient", Settings(segment_days=days))
     _, _, lower, upper = np.array(solution.history).T
     assert lower.max() <= optimum(system) * (1 + 1e-7)
     assert upper.min() >= optimum(system) * (1 - 1e-7)
-    assert solution.lower_bound >= 0.98 * optimum(system)
+    assert solution.lower_bound >= 0.995 * optimum(system)
 
 
 @settings(max_examples=12, deadline=None, derandomize=True, phases=[Phase.generate])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from wattif.solve.lagrangian.cost_curve import cost_curve
-from wattif.solve.lagrangian.projection import project, shift
+from wattif.solve.lagrangian.subgradient.projection import project, shift
 
 FIGURE_4_7 = [20, 40, 100, 55, 40, 80]
 

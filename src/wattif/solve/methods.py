@@ -13,7 +13,7 @@ from wattif.solve.isolated import isolated
 from wattif.solve.lagrangian.admm import admm
 from wattif.solve.lagrangian.approximate_admm import approximate_admm
 from wattif.solve.lagrangian.consensus import consensus
-from wattif.solve.lagrangian.subgradient import subgradient
+from wattif.solve.lagrangian.subgradient.loop import subgradient
 from wattif.solve.ngbd.loop import ngbd
 from wattif.solve.operate import settled
 from wattif.solve.polish import polish

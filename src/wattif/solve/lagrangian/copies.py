@@ -137,7 +137,8 @@ class PricedBlock:
         self._copies, self._lower = local.copies.astype(np.int32), local.problem.lower[local.copies]
         self._unit = local.problem.units()[1]
         scaled = replace(local.problem, cost=local.problem.cost / self._unit)
-        self._highs = highs.load(scaled, solver="simplex", **highs.scaling(scaled))
+        # HiGHS may choose its strategy. New prices leave the last basis feasible, so it takes the primal one.
+        self._highs = highs.load(scaled, solver="simplex", simplex_strategy=0, **highs.scaling(scaled))
 
     def solve(
         self, prices: Floats, upper: Floats, lower: Floats | None = None

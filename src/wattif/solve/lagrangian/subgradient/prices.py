@@ -4,17 +4,15 @@ The thesis's multiplier of a capacity is its even share of the cost, less this p
 """
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from wattif.solve.benders.start import Start
 from wattif.solve.lagrangian.copies import Copies
-from wattif.solve.lagrangian.projection import shift
-from wattif.solve.program import Floats, Ints, Mask
+from wattif.solve.lagrangian.subgradient.projection import shift
+from wattif.solve.lagrangian.subgradient.rays import storage_rays
+from wattif.solve.program import Floats, Ints, LinearProblem, Mask
 
-SWEEPS = 20
 LINK_PRICE = 0.3  # a large change in a link's price, as a share of the mean cost of energy
-COMMON_MODE_GAIN = 20  # how much faster a store's prices move all together than apart
 
 
 class Prices:
@@ -28,14 +26,12 @@ class Prices:
         self._floor, unwanted = np.zeros(len(of)), _can_be_unwanted(copies)[of]
         for served, cost in self._purchases:
             self._floor[served] = np.where(unwanted[served], -cost, 0)
+        self.harmless = self._sized & ~unwanted  # a block loses nothing by having more of these
         self._offered = _offered(copies)
-        self._metric = _metric(copies, start, copies.mean(self.first()))[of]
-
-        level = np.flatnonzero(copies.role[of] == "level")
-        step = copies.program.columns.step[copies.split.columns[of[level]]]
-        segment = np.array([block.segment for block in copies.blocks])[copies.block[level]]
-        self._buying = np.zeros(len(of))  # 1 for a level that a block starts with, -1 for one that it leaves
-        self._buying[level] = np.where(copies.segments[step] == segment, -1, 1)
+        self.rays, self.ray_costs = storage_rays(copies)
+        first = self.first()
+        # A large change in each price.
+        self.scale = np.where(self._sized & (first > 0), first, _link_prices(copies, start)[of])
 
     def first(self) -> Floats:
         """Each block pays its share of the cheapest build, by its weight in the total cost."""
@@ -46,31 +42,39 @@ class Prices:
             prices[served] = np.minimum(prices[served], cost * weight[served] / weight[served].sum())
         return self.project(np.where(np.isfinite(prices), prices, 0))
 
-    def step(self, prices: Floats, chosen: Floats, gain: float) -> Floats:
-        """Move along the subgradient, as far as promises this gain."""
-        copies = self._copies
-        offered = np.where(np.isnan(self._offered), copies.mean(chosen), self._offered)
-        slope = chosen - offered[copies.shared]
-        together = self._buying * self._family_mean(self._buying * slope)
-        direction = self._metric * (slope + COMMON_MODE_GAIN * together)
-        if slope @ direction <= 0:
-            return prices
-        # Only the part that survives the projection gains anything (Larsson et al. 1996).
-        length = gain / (slope @ direction)
-        promised = slope @ (self.project(prices + length * direction) - prices)
-        return self.project(prices + length * gain / max(promised, 1e-6 * gain) * direction)
+    def slope(self, chosen: Floats) -> Floats:
+        """The subgradient, if the blocks choose these copies."""
+        offered = np.where(np.isnan(self._offered), self._copies.mean(chosen), self._offered)
+        return chosen - offered[self._copies.shared]
+
+    def allowed(self) -> LinearProblem:
+        """The allowed prices as rows and bounds, without a cost."""
+        copies, count = self._copies, len(self._floor)
+        each, is_link = sparse.eye_array(count, format="csr"), ~self._sized & ~self._budget
+        links = np.unique(copies.shared[is_link])
+        totals = sparse.eye_array(len(copies.cost), format="csr")[links][:, copies.shared]
+        budgets = np.flatnonzero(self._budget)
+        budgets = budgets[np.argsort(self._family[budgets], kind="stable")]
+        alike = np.flatnonzero(np.diff(self._family[budgets]) == 0)
+        equal = np.r_[copies.cost[links], np.zeros(len(alike))]
+        paid = [sparse.csr_array(np.ones((1, len(served)))) @ each[served] for served, _ in self._purchases]
+        linear = LinearProblem(
+            sparse.vstack([totals, each[budgets[alike]] - each[budgets[alike + 1]], *paid], format="csr"),
+            np.r_[equal, np.full(len(paid), -np.inf)],
+            np.r_[equal, [cost for _, cost in self._purchases]],
+            np.zeros(count),
+            np.where(is_link, -np.inf, self._floor),
+            np.full(count, np.inf),
+            np.zeros(count, dtype=bool),
+        )
+        return linear.with_rows(self.rays, -self.ray_costs, np.full(len(self.ray_costs), np.inf))
 
     def project(self, prices: Floats) -> Floats:
-        """Algorithm 2 for each build. Vintages overlap, so it goes round them until they agree."""
-        above, shifts = prices - self._floor, np.zeros(len(self._purchases))
-        for _ in range(SWEEPS):
-            before = shifts.copy()
-            for at, (served, cost) in enumerate(self._purchases):
-                share, free = (cost - self._floor[served].sum()) / len(served), above[served] + shifts[at]
-                shifts[at] = shift(share - free, share)
-                above[served] = free - shifts[at]
-            if np.allclose(shifts, before, rtol=1e-6, atol=0):
-                break
+        """Allowed prices near these: algorithm 2 for each build in turn. It only lowers them, so all hold."""
+        above = prices - self._floor
+        for served, cost in self._purchases:
+            share = (cost - self._floor[served].sum()) / len(served)
+            above[served] -= shift(share - above[served], share)
         copies = self._copies
         links = prices + ((copies.cost - copies.total(prices)) / np.maximum(1, copies.holders))[copies.shared]
         sized, budgets = np.maximum(above, 0) + self._floor, np.maximum(self._family_mean(prices), 0)
@@ -115,20 +119,9 @@ def _offered(copies: Copies) -> Floats:
     return offered
 
 
-def _metric(copies: Copies, start: Start, first: Floats) -> Floats:
-    """A large change in price over a large change in size. It is equal wherever the projection mixes."""
-    program, count = copies.program, len(copies.split.columns)
-    balances = program.rows.where(role="balance")
-    demand = np.abs(program.row_lower[balances]).sum() * program.horizon.step_hours
-    link = LINK_PRICE * start.cost / (demand or 1)
-    budget = (
-        LINK_PRICE * start.cost / np.maximum(1e-9, np.bincount(copies.family, start.scale)[copies.family])
-    )
-    priced = np.isin(copies.role, ("capacity", "peak")) & (first > 0)
-    table = pd.DataFrame({"price": np.select([priced, copies.role == "budget"], [first, budget], link)})
-    shared = program.columns.take(copies.split.columns)
-    keys = [
-        np.concatenate([shared[key], copies.family[count:].astype(str)]) for key in ("technology", "node")
-    ]
-    greatest = table.assign(size=start.scale).groupby([*keys, copies.role]).transform("max")
-    return (greatest["price"] / greatest["size"].clip(lower=1e-9)).to_numpy()
+def _link_prices(copies: Copies, start: Start) -> Floats:
+    """A large change in the price of each shared column, where no cost of building tells."""
+    program = copies.program
+    demand = np.abs(program.row_lower[program.rows.where(role="balance")]).sum() * program.horizon.step_hours
+    allowance = np.maximum(1e-9, np.bincount(copies.family, start.scale)[copies.family])
+    return LINK_PRICE * start.cost / np.where(copies.role == "budget", allowance, demand or 1)

@@ -3,27 +3,29 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from wattif.errors import InputError
+from wattif.solve.backends.piqp import Piqp
 from wattif.solve.benders.start import start_at
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.designs import Incumbent
 from wattif.solve.explain import infeasibility
 from wattif.solve.isolated import isolated
 from wattif.solve.lagrangian.copies import Copies, PricedBlock, block_days, refuse_unless_linear
-from wattif.solve.lagrangian.dual import Lagrangian
-from wattif.solve.lagrangian.prices import Prices
+from wattif.solve.lagrangian.subgradient.dual import Lagrangian
+from wattif.solve.lagrangian.subgradient.prices import Prices
+from wattif.solve.lagrangian.subgradient.recovery import Averages, Combination
+from wattif.solve.lagrangian.subgradient.steps import Steps
 from wattif.solve.operate import operate
 from wattif.solve.program import Program
 from wattif.solve.program.solution import Clock, Progress, Settings, Solution, relative_gap
 from wattif.solve.sequential import sequential
 
 MAX_ITERATIONS = 500
-RECOVER_EVERY = 25
-PATIENCE, SHRINK, LEAST_SCALE = 10, 0.7, 0.25  # the scale shrinks after this many steps without a gain
-TARGET_MARGIN = 0.03  # above the upper bound. With a tight one, the steps die out before the averages settle.
-AVERAGING_POWER = 4  # iterate k has the weight k**4 in the averages (Gustavsson et al. 2015)
+COMBINE_EVERY = 10
+OPERATE_AT = (20, 40, 80, 160, 320)  # and at the end. Operating a design costs as much as many iterations.
+STALL = 3  # it ends when this many combinations in a row narrow the gap by less than `solver.gap` in all
+OUT_OF_TIME = "Stopped before the gap was closed. This is the best design so far."
+STALLED = "Stopped before the gap was closed, as neither the design nor the bound improved any more."
 
 
 def subgradient(program: Program, settings: Settings) -> Solution:
@@ -35,38 +37,38 @@ def subgradient(program: Program, settings: Settings) -> Solution:
         return known
     start, best = start_at(copies.split, known.values), Incumbent(copies.program, settings)
     space = Prices(copies, start)
-    prices, scale, stalled = space.first(), 1.0, 0
-    mean_prices, mean_copies, weights = prices, np.zeros(len(prices)), 0
-    highest = bound = -math.inf
+    averages, combination = Averages(copies), Combination(copies, space, start)
+    prices, bound, gaps = space.first(), -math.inf, list[float]()
 
-    with worker_pool(PricedBlock, copies.locals, settings) as pool:
+    with worker_pool(PricedBlock, copies.locals, settings) as pool, Piqp() as piqp:
         lagrangian = Lagrangian(copies, pool, start.scale, known.objective)
+        steps = Steps(copies, space, start, piqp)
         for iteration in range(1, MAX_ITERATIONS + 1):
             relaxed = lagrangian.at(prices)
+            averages.add(prices, relaxed.copies)
+            combination.add(relaxed)
             bound = max(bound, relaxed.bound)
-            highest, stalled = (relaxed.value, 0) if relaxed.value > highest else (highest, stalled + 1)
-            if stalled == PATIENCE:
-                scale, stalled = max(LEAST_SCALE, scale * SHRINK), 0
 
-            weights += iteration**AVERAGING_POWER
-            mean_copies = mean_copies + iteration**AVERAGING_POWER / weights * (relaxed.copies - mean_copies)
-            mean_prices = mean_prices + iteration**AVERAGING_POWER / weights * (prices - mean_prices)
-            last = not clock.left or iteration == MAX_ITERATIONS
-            if last or iteration % RECOVER_EVERY == 0:
-                # In the limit, the blocks that pay for a capacity agree on it, and the others use less.
-                most, paid = copies.greatest(mean_copies), copies.mean(mean_copies, np.abs(mean_prices))
-                best.consider(paid, (paid + most) / 2, most)
-                bound = max(bound, lagrangian.at(mean_prices).bound)
-                if lagrangian.widen_limits(paid):
-                    highest = -math.inf
+            last, stalled = not clock.left or iteration == MAX_ITERATIONS, False
+            if last or iteration % COMBINE_EVERY == 0:
+                combination.add(at_mean := lagrangian.at(averages.prices))
+                bound = max(bound, at_mean.bound)
+                cost, sizes, agreed = combination.best()
+                gaps.append(cost - bound)
+                if lagrangian.widen_limits(averages.paid()):
+                    gaps.clear()
+                    steps.forget_best_value()
+                stalled = len(gaps) > STALL and gaps[-1 - STALL] - gaps[-1] <= settings.gap * abs(bound)
+                if (last or stalled) and not agreed:
+                    best.consider(sizes, averages.paid(), averages.most())
+                elif last or stalled or iteration in OPERATE_AT or relative_gap(cost, bound) <= settings.gap:
+                    best.consider(sizes)
             history.append(Progress(iteration, clock.elapsed, bound, best.cost).log("subgradient"))
             closed = relative_gap(best.cost, bound) <= settings.gap
-            if last or closed:
+            if last or stalled or closed:
                 break
-            room = max(0, known.objective - relaxed.value) + TARGET_MARGIN * start.cost
-            prices = space.step(prices, relaxed.copies, scale * room)  # Polyak's rule (4.3.2)
-    message = "" if closed else "Stopped before the gap was closed. This is the best design so far."
-    return best.solution(best.cost, bound, history, message)
+            prices = steps.take(relaxed, min(known.objective, best.cost))
+    return best.solution(best.cost, bound, history, "" if closed else STALLED if stalled else OUT_OF_TIME)
 
 
 def _upper_bound(program: Program, settings: Settings) -> Solution:

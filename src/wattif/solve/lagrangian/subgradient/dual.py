@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from wattif.errors import InputError
@@ -20,6 +21,8 @@ class Relaxed:
     value: float  # with the capacities kept to their working limits
     bound: float  # valid without those
     copies: Floats
+    prices: Floats  # at which the blocks would choose these copies without working limits
+    running_costs: Floats  # of each block, without what it pays for its copies
 
 
 class Lagrangian:
@@ -28,9 +31,7 @@ class Lagrangian:
     def __init__(self, copies: Copies, pool: WorkerPool, scale: Floats, upper_bound: float) -> None:
         self._copies, self._pool = copies, pool
         program, master = copies.program, copies.split.master
-        self._limits = np.where(
-            copies.role == "capacity", LIMIT_FACTOR * np.maximum(scale, master.lower), np.inf
-        )
+        self._limits = LIMIT_FACTOR * _largest_vintage(copies, np.maximum(scale, master.lower))
 
         # No optimal design spends more on building than the upper bound leaves after the least operation.
         running = program.cost * np.append(program.probability, 1)[program.columns.scenario]
@@ -53,14 +54,16 @@ class Lagrangian:
                 "stores. Give every technology a size or a `capex`, or use `benders`."
             )
         # With the shadow price of its limit added, a block would choose the same without a working limit.
-        shadow_price = np.where(limits < allowed, np.maximum(0, -reduced), 0)
+        # That of a lower bound is negative, and makes up for some of the others.
+        shadow_price = np.where(limits < allowed, -reduced, 0)
         value = costs.sum() + self._shared_part(prices)
         bound = (
             costs.sum() + shadow_price @ chosen + self._shared_part(prices + shadow_price)
             if shadow_price.any()
             else value
         )
-        return Relaxed(value, bound, chosen)
+        paid = np.bincount(copies.block, prices * chosen, len(costs))
+        return Relaxed(value, bound, chosen, prices + shadow_price.clip(min=0), costs - paid)
 
     def widen_limits(self, capacities: Floats) -> bool:
         """Widen the working limits that these come close to, and say whether there were any."""
@@ -73,3 +76,12 @@ class Lagrangian:
         if highs.run(self._master) != highs.Model.kOptimal:
             return -math.inf
         return self._master.getObjectiveValue() * self._unit
+
+
+def _largest_vintage(copies: Copies, sizes: Floats) -> Floats:
+    """Of each capacity's technology, as one vintage can stand in for another. Infinite for other columns."""
+    capacities, largest = np.flatnonzero(copies.role == "capacity"), np.full(len(sizes), np.inf)
+    labels = copies.program.columns.take(copies.split.columns[capacities])
+    alike = pd.Series(sizes[capacities]).groupby([labels["technology"], labels["node"], labels["unit"]])
+    largest[capacities] = alike.transform("max")
+    return largest

@@ -1,0 +1,1 @@
+"""The method `subgradient`: prices for the blocks' copies, their steps, and the recovery of a design."""
