@@ -92,7 +92,7 @@ VARIATIONS = [
     _prosumer("waste_heat", "time.step=6"),
     _prosumer("no_connection_fee", "time.step=3"),
     _prosumer("self_sufficient"),
-    _prosumer("base", "time.step=3"),
+    _prosumer("base", "time.step=3", "scenarios.count=2"),
     _prosumer("base", "time.step=6", "scenarios.count=6"),
     _prosumer("base", "time.step=6", "scenarios.count=4", "risk.measure=cvar"),
     Case("microgrid", "design_days"),

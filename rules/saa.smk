@@ -6,11 +6,50 @@ wildcard_constraints:
     sample="comparison|fresh",
 
 
+ruleorder: saa_design > solve
+
+
+rule saa_candidate:
+    """Name the design that a round tests: the case's own, until a round before has found a better one."""
+    input:
+        scenarios=shared("work/data/{data}/scenarios"),
+        program=shared("work/cases/{built}/program.npz"),
+        evaluation=shared("work/cases/{evaluated}/program.npz"),
+        solutions=each("work/cases/{solved}/{method}/solution.npz", analyses.own_solves),
+        operations=each("work/cases/{solved}/{method}/operation.npz", analyses.own_solves),
+        outcomes=each("work/cases/{solved}/{method}/outcome.json", analyses.own_solves),
+        before=each("work/cases/{case}/saa/round_{before}/estimate.json", analyses.round_before),
+        candidate=each("work/cases/{case}/saa/round_{before}/candidate.json", analyses.round_before),
+        replications=each(
+            "work/cases/{analysed}/saa/round_{round}/replication_{replication}.json",
+            analyses.earlier(analyses.replications),
+        ),
+        comparison=each(
+            "work/cases/{case}/saa/round_{round}/comparison_{first}-{last}.json",
+            analyses.earlier(analyses.evaluations),
+        ),
+    output:
+        rows=STUDY / "work/cases/{case}/saa/round_{round}/candidate.json",
+    log:
+        STUDY / "logs/saa_candidate/{case}-{round}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=studies.memory(resources.for_analysis),
+        runtime=studies.runtime(resources.for_analysis),
+    params:
+        study=studies.study,
+        settings=read(solver_settings),
+    script:
+        "../scripts/analysis/saa_candidate.py"
+
+
 rule saa_replication:
-    """Find the best design for one sample of years."""
+    """Find the best design for one sample of years, and what the candidate costs in them."""
     input:
         scenarios=shared("work/data/{data}/scenarios"),
         before=each("work/cases/{case}/saa/round_{before}/estimate.json", analyses.round_before),
+        candidate=STUDY / "work/cases/{case}/saa/round_{round}/candidate.json",
     output:
         rows=STUDY / "work/cases/{case}/saa/round_{round}/replication_{replication}.json",
     log:
@@ -35,6 +74,7 @@ rule saa_evaluation:
     input:
         scenarios=shared("work/data/{data}/scenarios"),
         before=each("work/cases/{case}/saa/round_{before}/estimate.json", analyses.round_before),
+        candidate=STUDY / "work/cases/{case}/saa/round_{round}/candidate.json",
         replications=each(
             "work/cases/{analysed}/saa/round_{round}/replication_{replication}.json", analyses.replications
         ),
@@ -59,9 +99,10 @@ rule saa_evaluation:
 
 
 rule saa:
-    """Estimate the bounds, and how far the chosen design may be from the best."""
+    """Estimate the bounds, and how far the candidate may be from the best."""
     input:
         before=each("work/cases/{case}/saa/round_{before}/estimate.json", analyses.round_before),
+        candidate=STUDY / "work/cases/{case}/saa/round_{round}/candidate.json",
         replications=each(
             "work/cases/{analysed}/saa/round_{round}/replication_{replication}.json", analyses.replications
         ),
@@ -84,3 +125,27 @@ rule saa:
         target=read(lambda study: study.saa.target_gap),
     script:
         "../scripts/analysis/saa.py"
+
+
+rule saa_design:
+    """Score the last round's candidate as a result of the case, if it has replaced the methods' design."""
+    input:
+        scenarios=shared("work/data/{data}/scenarios"),
+        evaluation=shared("work/cases/{evaluated}/program.npz"),
+        candidate=each("work/cases/{case}/saa/round_{round}/candidate.json", analyses.last_round),
+    output:
+        solution=STUDY / "work/cases/{case}/saa/solution.npz",
+        operation=STUDY / "work/cases/{case}/saa/operation.npz",
+        outcome=STUDY / "work/cases/{case}/saa/outcome.json",
+    log:
+        STUDY / "logs/solve/{case}-saa.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=studies.memory(resources.for_analysis),
+        runtime=studies.runtime(resources.for_analysis),
+    params:
+        study=studies.study,
+        settings=read(solver_settings),
+    script:
+        "../scripts/analysis/saa_design.py"

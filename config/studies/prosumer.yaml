@@ -40,22 +40,21 @@ series:
     rules: [{value: 0.484, months: [11, 12, 1, 2, 3], hours: [6, 22]}]
 
 # Each sampled year is made of runs of real days from the same season.
-# The differences in level between years are assumed.
+# The differences in level between years are assumed. Fewer years solve faster, but give a less sure design.
 scenarios: &years
   kind: sampled
-  count: 2
+  count: 5
   annual_variation: {spot: 0.15, households: 0.04}
 
-# To find how sure the design is, wattif solves several samples and compares their designs on further years.
+# To find how sure the design is, wattif sets it against the best design for each of several further samples.
 saa: {replications: 3, years: 2, evaluation_years: 4}
 
 # The carrier `own` is the village's own generation. Only it may be stored, made into hydrogen or exported.
 # The carrier `electricity` serves demand, from `own`, the grid, the battery and the fuel cell.
 technologies:
-  # The price of unserved electricity is assumed. It is below the peak charge, so a month's top hours may be shed.
-  households: {kind: demand, load: [households, rooftops], surplus_to: own, unserved_price: 10}
-  farm: {kind: demand, load: farm, unserved_price: 10}
-  treatment_plant: {kind: demand, load: treatment_plant, unserved_price: 10}
+  households: {kind: demand, load: [households, rooftops], surplus_to: own}
+  farm: {kind: demand, load: farm}
+  treatment_plant: {kind: demand, load: treatment_plant}
   vehicles: {kind: demand, carrier: hydrogen, load: vehicles, unserved_price: 30}   # assumed, 1,000 a kg
   heating: {kind: demand, carrier: heat, load: heating, unserved_price: 30}
 
@@ -178,29 +177,38 @@ cases:
     <<: *one_year
     limits.self_sufficiency: 0.8
 
-  # Each of these designs is scored on the two whole years: wattif run prosumer --case 'days_*'
+  # Each of these designs is scored on the same two whole years: wattif run prosumer --case 'days_*'
   days_all: &compared
+    scenarios: &two_years {<<: *years, count: 2}
     saa: null
     analyses.value_of_information: false
   days_12:
     <<: *compared
-    scenarios: {kind: design_days, days: 12, drawn_from: *years}
+    scenarios: {kind: design_days, days: 12, drawn_from: *two_years}
   days_12_linked:
     <<: *compared
-    scenarios: {kind: design_days, days: 12, linked: true, drawn_from: *years}
+    scenarios: {kind: design_days, days: 12, linked: true, drawn_from: *two_years}
   days_48:
     <<: *compared
-    scenarios: {kind: design_days, days: 48, drawn_from: *years}
+    scenarios: {kind: design_days, days: 48, drawn_from: *two_years}
   days_48_linked:
     <<: *compared
-    scenarios: {kind: design_days, days: 48, linked: true, drawn_from: *years}
+    scenarios: {kind: design_days, days: 48, linked: true, drawn_from: *two_years}
 
-  # The paper's full experiment.
+  # The paper's full experiment, on years that keep their spells of weather. The design comes from 20 of them.
   saa_paper: &full_size
+    scenarios.count: 20
     saa: {replications: 10, years: 10, evaluation_years: 25}
+    analyses.value_of_information: false
+  # The same with the paper's sampler, whose years have no levels of their own and so differ less.
+  saa_independent_hours: &as_published
+    <<: *full_size
+    scenarios.count: 5
+    scenarios.sampler: independent_hours
+    scenarios.annual_variation: {}
   saa_appendix_d:
-    <<: [*full_size, *purchases]
+    <<: [*as_published, *purchases]
 
 # These run only when named: wattif run prosumer --case saa_paper
-on_request: [samplers, frontier, self_sufficient, saa_paper, saa_appendix_d,
+on_request: [samplers, frontier, self_sufficient, saa_paper, saa_independent_hours, saa_appendix_d,
              days_all, days_12, days_12_linked, days_48, days_48_linked]

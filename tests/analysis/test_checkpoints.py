@@ -96,9 +96,11 @@ def test_other_software_starts_afresh(case, tmp_path, monkeypatch):
     assert list(tmp_path.iterdir()) == [job.output.rows]
 
 
-def test_a_replication_goes_on_from_its_cuts(case, tmp_path, monkeypatch, caplog):
+def test_a_replication_goes_on_from_its_cuts(case, tmp_path, tmp_path_factory, monkeypatch, caplog):
     study, program, _ = case
     job = job_in(tmp_path, study, replication="1")
+    job.input.candidate = tmp_path_factory.mktemp("case") / "candidate.json"
+    job.input.candidate.write_text("{}")
     monkeypatch.setattr(saa_jobs, "_program", lambda *_: program)
     monkeypatch.setattr(checkpoint, "EVERY_SECONDS", 0)
     saves = Calls(checkpoint.Checkpoint.save_if_due)

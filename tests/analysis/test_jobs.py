@@ -5,13 +5,18 @@ import re
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import stats
 from workflow import runs
 
-from wattif.analysis.csvfile import read_table
+from wattif.analysis.csvfile import read_table, write_table
+from wattif.report.answer import answer
+from wattif.report.charts import uncertainty
+from wattif.report.findings import Findings
+from wattif.report.formatting import amount
 from wattif.study.checks.analyses import check_analyses
 from wattif.study.load import load_cases
 from wattif.workflow.plan import analyses
-from wattif.workflow.plan.cases import Plan
+from wattif.workflow.plan.cases import Plan, designers
 
 # Each kW of genset costs 2,000 a year and saves 8,760 when it is needed. The last 2 kW are in a third of all
 # years, so 5 kW are best, at a cost of 10,000.
@@ -55,24 +60,46 @@ def test_each_analysis_reaches_its_table(tmp_path):
     assert survival.to_dict() == approx({"full": 1, "given: mine": 2 / 3})
 
 
-def test_saa_grows_until_its_target_and_then_builds_nothing_more(tmp_path):
-    saa = "saa={replications: 2, years: 4, evaluation_years: 6, target_gap: 0.3, max_years: 32}"
-    tables = run(tmp_path, saa, "analyses.value_of_information=false")
+def test_saa_grows_until_its_target_and_the_report_has_the_design_that_met_it(tmp_path):
+    """The load is 3 kW times a lognormal factor for each year, and the case's own design knows one year."""
+    years = "scenarios={kind: sampled, count: 1, annual_variation: {load: 0.5}}", "time.step=4380"
+    saa = "saa={replications: 2, years: 8, evaluation_years: 8, target_gap: 0.2, max_years: 64}"
+    tables = run(tmp_path, saa, *years, "series={load: {source: schedule, value: 3}}", "seed=1")
     growth, last = tables["saa_growth"], tables["saa"].iloc[0]
-    met = (growth["gap_upper_95"] <= 0.3 * growth["upper"]).tolist()
+    met = (growth["gap_upper_95"] <= 0.2 * growth["upper"]).tolist()
     assert 1 < len(growth) < 4
     assert met == [False] * (len(growth) - 1) + [True]
     logs = "".join(path.read_text() for path in tmp_path.glob("out/logs/saa_*/*"))
     streams = re.findall(r"random stream (.*)", logs)
     assert len(set(streams)) == len(streams) == 4 * len(growth)
 
-    each = tables["saa_replications"].query("years == @last.years")
-    assert last["lower"] == approx(each["lower_bound"].mean())
+    each, costs = tables["saa_replications"].query("years == @last.years"), tables["saa_costs"]
+    assert [last["lower"], last["upper"]] == approx([each["lower_bound"].mean(), costs["cost"].mean()])
+    assert each["gap"].to_numpy() == approx(costs.groupby("replication")["cost"].mean() - [*each.lower_bound])
     assert each.loc[each["chosen"], "evaluated"].tolist() == [each["evaluated"].min()]
-    size, fresh = tables["saa_capacities"]["chosen"][0], tables["saa_costs"]["cost"]
-    possible = 2000 * size + 8760 * (np.array([1, 3, 5]) - size).clip(min=0)
-    assert np.isclose(fresh.to_numpy()[:, None], possible).any(axis=1).all()
-    assert [last["upper"], last["evaluation_years"]] == approx([fresh.mean(), len(fresh)])
+
+    assert (growth["method"][0], last["method"]) == ("full", "saa")
+    sizes = tables["capacities"].set_index("method").query("technology == 'genset'")["capacity"]
+    assert tables["saa_capacities"]["chosen"][0] == approx(sizes["saa"])
+    assert costs["cost"].min() == approx(2000 * sizes["saa"])
+    load = stats.lognorm(np.sqrt(np.log(1.25)), scale=3 / np.sqrt(1.25))
+    own, final, best = (
+        2000 * size + 8760 * load.expect(lambda kw, size=size: kw - size, lb=size)
+        for size in (sizes["full"], sizes["saa"], load.isf(2000 / 8760))
+    )
+    assert final - best < last["gap_upper_95"] < own - best
+
+    found = Findings(tmp_path / "out")
+    said = answer(found, found.designs[0])
+    assert [size.amount for size in said.sizes] == [amount(sizes["saa"], "kW")]
+    assert f"it is within {amount(last['gap_upper_95'], 'EUR')}" in said.points["How sure"]
+
+    # As an earlier release stored it.
+    old = tables["saa"].loc[:, :"note"]
+    write_table(old, tmp_path / "out/tables/saa.csv")
+    found = Findings(tmp_path / "out")
+    assert "checked another design" in answer(found, found.designs[0]).points["How sure"]
+    assert len(uncertainty.saa(found, "base").panels) == 1
 
 
 def test_saa_of_a_study_without_a_feasible_design_says_so(tmp_path):
@@ -93,6 +120,12 @@ cases: {smaller: {saa.replications: 4}, other: {seed: 2}}
         assert [job["analysed"] for job in jobs] == [owner] * count
     paper, names = Plan.load("prosumer", ["saa_paper"]), {"case": "saa_paper", "round": "1"}
     assert (len(analyses.replications(paper, names)), len(analyses.evaluations(paper, names))) == (10, 2)
+
+
+def test_no_sample_replaces_the_optimum_of_a_table(tmp_path):
+    more = "saa: {target_gap: 0.01}\ncases: {rough: {methods: [sequential]}}\n"
+    studies = Plan.load(runs.write_tiny(tmp_path, more)).studies
+    assert [designers(studies[case]) for case in ("base", "rough")] == [["full"], ["sequential", "saa"]]
 
 
 def test_samplers_are_compared_with_the_data(tmp_path):

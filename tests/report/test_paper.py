@@ -45,7 +45,13 @@ SMALL = {
     "microgrid": (None, {"technologies.genset.ramp_limit": None, "risk.box": {}}),
     "prosumer": (None, MONTHLY),
     "prosumer_frontier": (None, MONTHLY | {"analyses.frontier.step": 0.25}),
-    "prosumer_saa": (None, MONTHLY | {"saa": {"replications": 2, "years": 1, "evaluation_years": 2}}),
+    # With the same years, the two samplers' cases share their jobs.
+    "prosumer_saa": (
+        None,
+        MONTHLY
+        | {"saa": {"replications": 2, "years": 1, "evaluation_years": 2}}
+        | {"scenarios": {"kind": "sampled", "count": 1, "sampler": "independent_hours"}},
+    ),
     "sweden": (None, SWEDEN),
     "methods": (
         ["compare_sweden"],
@@ -144,6 +150,23 @@ def test_the_hubs_main_table_has_the_values_of_an_independent_model(made):
     assert table.loc["Maintenance (USD/year)"].tolist() == pytest.approx([83014, 83014, 78313], abs=1)
     assert table.loc["wind output (MWh/day)"].tolist() == pytest.approx([85.39, 114.21, 81.58], rel=3e-3)
     assert "-142,957" in path.with_suffix(".tex").read_text()
+
+
+def test_the_prosumers_tables_have_the_papers_own_procedure_beside_its_figures(made):
+    path = made("prosumer_table_7")
+    table = read_table(f"{path}.csv").set_index("Quantity")
+    runs = read_table(path.parent / "prosumer_saa/tables/saa.csv").set_index("case")
+    own, bought = (runs.loc[case, "unpaired_upper"] for case in ("saa_independent_hours", "saa_appendix_d"))
+    assert table.loc["Cost (SEK/year)"].tolist()[:2] == [2_449_960, round(own)]
+    assert table.notna().sum().tolist() == [13, 16, 16]  # so the published rows are ours too
+    changes = read_table(f"{made('prosumer_purchases')}.csv").set_index("Quantity")
+    assert changes.loc["Cost (SEK/year)", "Change (%)"] == pytest.approx(100 * (bought / own - 1), abs=0.06)
+    cases = load_study("prosumer", entry("prosumer_saa")["cases"])
+    assert {case.name: case.study.scenarios.sampler == "blocks" for case in cases} == {
+        "saa_paper": True,
+        "saa_independent_hours": False,
+        "saa_appendix_d": False,
+    }
 
 
 def test_one_figure_is_built_alone(tmp_path):

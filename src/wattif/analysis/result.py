@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wattif.constants import SAA
 from wattif.errors import InputError
 from wattif.files import write_text
 from wattif.solve.program import Floats, Program
@@ -110,8 +111,21 @@ class Result:
     @property
     def scenarios(self) -> "xr.Dataset":
         """The scenarios on which the design is scored."""
-        evaluation = self.scenario_set.evaluation
-        return self.scenario_set.design if evaluation is None else evaluation
+        return self.scenario_set.scored
+
+
+def recommended(results: list[Result]) -> Result:
+    """Of one case: the design that the SAA put in place of the others, or else the cheapest.
+
+    Of those that differ by rounding only, it is one with a proof.
+    """
+    solved = [result for result in results if result.solved]
+    if not solved:
+        return results[0]
+    solved = [result for result in solved if result.method == SAA] or solved
+    least = min(result.outcome.cost for result in solved)
+    tied = [result for result in solved if result.outcome.cost <= least + 1e-6 * abs(least)]
+    return min(tied, key=lambda result: result.outcome.status != "optimal")
 
 
 def save_results(folder: Path, results: list[Result]) -> None:

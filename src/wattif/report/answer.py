@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from wattif.analysis.result import Result
+from wattif.analysis.uncertainty.rounds import is_paired, left_open
+from wattif.constants import SAA
 from wattif.report import business
 from wattif.report.charts.consumers import heat_sentences, saving_sentences
 from wattif.report.charts.outages import outage_sentences
@@ -16,6 +18,8 @@ from wattif.study.schema import Study
 from wattif.study.values import in_year
 
 MOST_WARNINGS = 8
+WIDE_LIMIT = 0.01  # of the cost: a wider confidence limit comes with advice
+BETTER_DESIGN = {"sampled": "more years with `scenarios.count`", "design_days": "more `scenarios.days`"}
 
 
 @dataclass(frozen=True)
@@ -138,6 +142,8 @@ def _cost(found: Findings, result: Result) -> str:
 
 def _proof(result: Result) -> str:
     gap = result.outcome.gap
+    if result.method == SAA:
+        return "The design for the study's own scenarios missed `saa.target_gap`, and this one did better."
     if pd.isna(gap):
         source = "from design days" if result.sources.design_program != result.sources.program else ""
         return (
@@ -155,16 +161,42 @@ def _sampling(found: Findings, result: Result) -> str:
     if (rows := found.table("saa", result.case)).empty:
         sampled = result.study.scenarios.kind == "sampled"
         return "The years are a sample, and others could give another design." * sampled
-    row, sizes = rows.iloc[0], _totals(found.table("saa_capacities", result.case), "chosen")
-    fixed = given_sizes(result.study)
-    design = listing(f"{name} {text}" for name, (size, text) in sizes.items() if size and name not in fixed)
-    limit = max(row["gap_upper_95"], 0)
+    row = rows.iloc[0]
+    note = row["note"] if pd.notna(row["note"]) else ""
+    samples = f"{row['replications']:.0f} further samples of {count(row['years'], 'year')}"
+    if pd.isna(limit := row["gap_upper_95"]):
+        return f"A check on {samples} gave no confidence limit. {note}".strip()
     share = f" ({percent(limit / abs(row['upper']), 2)})" if row["upper"] else ""
+    within = (
+        f"within {money(result, limit)}{share} of the best design for all years that the sampler can draw"
+    )
+    if not is_paired(rows):
+        return (
+            f"An earlier release checked another design, from {samples}. With 95% confidence, that one is "
+            f"{within}. Run the study again to check this one."
+        )
+    text = (
+        f"On {samples}, this design costs {money(result, row['upper'])}, with a standard error of "
+        f"{amount(row['upper_se'], result.study.currency)}. With 95% confidence, it is {within}. {note}"
+    )
+    return f"{text.strip()} {_to_narrow(found, result, row)}".strip()
+
+
+def _to_narrow(found: Findings, result: Result, row: pd.Series) -> str:
+    """What to do about a wide limit. Empty if it is narrow, or if the note says so already."""
+    saa, runs = result.study.saa, found.table("saa_replications", result.case)
+    assert saa is not None
+    if row["gap_upper_95"] <= (saa.target_gap or WIDE_LIMIT) * abs(row["upper"]):
+        return ""
+    if saa.target_gap:
+        return "Raise `saa.max_years` to go on." * (left_open(runs) <= saa.target_gap * abs(row["upper"]))
+    if left_open(runs) > row["gap_upper_95"] / 2:
+        return "Most of that is what the samples' solves left open, so lower `solver.gap` or allow more time."
+    better = BETTER_DESIGN.get(result.study.scenarios.kind)
     return (
-        f"A check on {row['replications']:.0f} further samples of {count(row['years'], 'year')} prefers "
-        f"{design or 'to build nothing'}. On fresh years that design costs {money(result, row['upper'])}, "
-        f"with a standard error of {amount(row['upper_se'], result.study.currency)}. With 95% confidence, it "
-        f"is within {money(result, limit)}{share} of the best design for all years that the sampler can draw."
+        "To narrow that, raise `saa.replications` and `saa.years`"
+        + (f", and plan on {better}" if better else "")
+        + ". `saa.target_gap` adds years until a limit is met."
     )
 
 

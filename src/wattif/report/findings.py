@@ -9,7 +9,7 @@ import pandas as pd
 
 from wattif.analysis.csvfile import read_table
 from wattif.analysis.network import outlined
-from wattif.analysis.result import Result, load_results
+from wattif.analysis.result import Result, load_results, recommended
 from wattif.errors import SolveError
 from wattif.report.chart import Axis
 from wattif.report.colours import ALERT, MUTED, UNSERVED, technology_colours
@@ -18,7 +18,7 @@ from wattif.study.schema import Study
 
 
 class Findings:
-    """The results, tables and provenance of one study. `best` has the cheapest result of each case."""
+    """The results, tables and provenance of one study. `best` has each case's recommended result."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -26,7 +26,7 @@ class Findings:
         self.cases: dict[str, list[Result]] = {}
         for result in self.results:
             self.cases.setdefault(result.case, []).append(result)
-        self.best = {case: _best(results) for case, results in self.cases.items()}
+        self.best = {case: recommended(results) for case, results in self.cases.items()}
         self._colours = technology_colours(result.study for result in self.best.values())
         self._tables: dict[tuple[str, ...], pd.DataFrame] = {}
 
@@ -99,16 +99,6 @@ class Findings:
         """For what travels without the report."""
         modelled = f" Modelled, not measured: {listing(self.modelled, 6)}." if self.modelled else ""
         return f"Study: {(self.study.description or self.study.name).rstrip('.')}.{modelled}"
-
-
-def _best(results: list[Result]) -> Result:
-    """The cheapest. Of those that differ by rounding only, one with a proof."""
-    solved = [result for result in results if result.solved]
-    if not solved:
-        return results[0]
-    least = min(result.outcome.cost for result in solved)
-    tied = [result for result in solved if result.outcome.cost <= least + 1e-6 * abs(least)]
-    return min(tied, key=lambda result: result.outcome.status != "optimal")
 
 
 def cost_axis(study: Study) -> Axis:

@@ -131,6 +131,7 @@ def analysis(found: Findings, name: str, case: str) -> Table | None:
         return None
     study, (title, caption) = found.best[case].study, ANALYSES[name]
     rows = rows.drop(columns=["case"] + ["node"] * ("node" in rows and rows["node"].nunique() < 2))
+    rows = rows.loc[:, ~rows.columns.str.startswith("unpaired_")]  # which are about another design
     rows = rows.dropna(axis=1, how="all").replace({"unit": UNITS})
     if "period" in rows:
         rows["period"] = rows["period"].map("{:.0f}".format, na_action="ignore")

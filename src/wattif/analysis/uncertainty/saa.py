@@ -1,7 +1,11 @@
-"""Sample average approximation (Kleywegt, Shapiro and Homem-de-Mello 2002).
+"""Sample average approximation: how far a design, the candidate, is from the best for all possible years.
 
-The optimum of a sample is on average below the true one, so the replications' mean is a lower bound. Their
-designs are compared on one further sample. The best is scored on a fresh one, which gives an upper bound.
+The optimum of a sample is on average below the true one. So a candidate that comes from other years costs on
+average more above a sample's optimum than above the true one. Both costs are on the same years, which takes
+out most of the noise (Mak, Morton and Wood 1999).
+
+The unpaired figures follow Kleywegt, Shapiro and Homem-de-Mello (2002). The replications' own designs are
+compared on one further sample, and the best is scored on a fresh one.
 """
 
 import math
@@ -49,8 +53,30 @@ def scores(costs: Floats, risk: RiskMeasure) -> Floats:
     return np.array([risk.of(row, probability) if np.isfinite(row).all() else np.inf for row in costs])
 
 
-def estimate(bounds: Floats, compared: Floats, fresh: Floats, risk: RiskMeasure) -> dict[str, float]:
-    """From the replications' lower bounds, and the chosen design's costs in the two further samples."""
+def sample_costs(costs: Floats, compared: Floats, risk: RiskMeasure) -> Floats:
+    """The candidate's cost in each replication and year, with the risk measure. NaN if it ever fails."""
+    usable = np.isfinite(costs).all() and np.isfinite(compared).all()
+    return _losses(costs, compared, risk) if usable else np.full(costs.shape, np.nan)
+
+
+def paired(bounds: Floats, costs: Floats) -> dict[str, float]:
+    """From the replications' lower bounds, and the candidate's `sample_costs`."""
+    (lower, lower_se), (upper, upper_se) = _mean_and_error(bounds), _mean_and_error(costs.ravel())
+    gap, gap_se = _mean_and_error(costs.mean(axis=1) - bounds)
+    margin = special.stdtrit(len(bounds) - 1, CONFIDENCE) * gap_se
+    return {
+        "lower": lower,
+        "lower_se": lower_se,
+        "upper": upper,
+        "upper_se": upper_se,
+        "gap": gap,
+        "gap_se": gap_se,
+        "gap_upper_95": float(np.maximum(gap, 0) + margin),  # only rounding takes the gap below zero
+    }
+
+
+def unpaired(bounds: Floats, compared: Floats, fresh: Floats, risk: RiskMeasure) -> dict[str, float]:
+    """From the lower bounds, and the costs of the replications' best design in the two further samples."""
     lower, lower_se = _mean_and_error(bounds)
     usable = np.isfinite(compared).all() and np.isfinite(fresh).all()
     upper, upper_se = _mean_and_error(_losses(fresh, compared, risk)) if usable else (math.nan, math.nan)
@@ -59,13 +85,11 @@ def estimate(bounds: Floats, compared: Floats, fresh: Floats, risk: RiskMeasure)
     spread = lower_se**4 / (len(bounds) - 1) + upper_se**4 / (len(fresh) - 1)
     margin = special.stdtrit(gap_se**4 / spread, CONFIDENCE) * gap_se if spread else 0.0
     return {
-        "lower": lower,
-        "lower_se": lower_se,
-        "upper": upper,
-        "upper_se": upper_se,
-        "gap": gap,
-        "gap_se": gap_se,
-        "gap_upper_95": float(np.maximum(gap, 0) + margin),  # the true gap is never below zero
+        "unpaired_upper": upper,
+        "unpaired_upper_se": upper_se,
+        "unpaired_gap": gap,
+        "unpaired_gap_se": gap_se,
+        "unpaired_gap_upper_95": float(np.maximum(gap, 0) + margin),  # the true gap is never below zero
     }
 
 
@@ -85,8 +109,14 @@ def _mean_and_error(values: Floats) -> tuple[float, float]:
     return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
 
 
-def spread(capacities: list[pd.DataFrame], chosen: int) -> pd.DataFrame:
-    """Of each capacity over the replications."""
+def spread(capacities: list[pd.DataFrame], candidate: pd.DataFrame | None, best: int) -> pd.DataFrame:
+    """Of each capacity over the replications, beside the candidate's and that of the `best` replication."""
     sizes = np.array([table["capacity"] for table in capacities])
-    figures = {"chosen": sizes[chosen], "mean": sizes.mean(axis=0), "sd": sizes.std(axis=0, ddof=1)}
-    return capacities[0][SIZE].assign(**figures, least=sizes.min(axis=0), greatest=sizes.max(axis=0))
+    return capacities[0][SIZE].assign(
+        chosen=math.nan if candidate is None else candidate["capacity"].to_numpy(),
+        mean=sizes.mean(axis=0),
+        sd=sizes.std(axis=0, ddof=1),
+        least=sizes.min(axis=0),
+        greatest=sizes.max(axis=0),
+        unpaired_chosen=sizes[best],
+    )

@@ -4,11 +4,14 @@ import numpy as np
 import pandas as pd
 
 from wattif.analysis.result import Result
+from wattif.analysis.uncertainty.rounds import is_paired
+from wattif.analysis.uncertainty.saa import SIZE
 from wattif.report.chart import Axis, Chart, Mark, Panel
 from wattif.report.charts.design import size_panels
 from wattif.report.charts.parts import MOST_ROWS, bars
 from wattif.report.colours import ACCENT, FAINT, INK, SERIES
 from wattif.report.findings import Findings, cost_axis, given_sizes, last_period
+from wattif.report.formatting import count
 
 PROBLEMS = {
     "ev": "Mean design, planned (EV)",
@@ -41,9 +44,10 @@ def cost_distribution(found: Findings, result: Result) -> Chart | None:
     if len(given := found.table("design_costs", result.case)):
         designs = zip(given.dropna(subset="cost").groupby("design", sort=False), SERIES[1:5], strict=False)
         marks += [_cumulative(f"given: {name}", part, colour) for (name, part), colour in designs]
-    if len(fresh := found.table("saa_costs", result.case)):
+    if len(fresh := found.table("saa_costs", result.case)) and np.isfinite(fresh["cost"]).all():
         fresh = fresh.assign(probability=1 / len(fresh))
-        marks.append(_cumulative("SAA design, on fresh years", fresh, SERIES[6]))
+        whose = "this design" if is_paired(found.table("saa", result.case)) else "a sample's design"
+        marks.append(_cumulative(f"{whose}, on further years", fresh, SERIES[6]))
     mean = rows["probability"] @ rows["cost"]
     marks.append(Mark("line", "expected cost", [mean, mean], [0, 1], INK, style="dashed"))
     axis = cost_axis(result.study)
@@ -64,7 +68,7 @@ def intervals(
 ) -> list[Panel]:
     """Sizes with a range around each, in a panel for each unit. Of several periods, the last."""
     rows, study = last_period(rows), found.best[rows["case"].iloc[0]].study
-    rows = rows[(rows[high] > 0) & ~rows["technology"].isin(given_sizes(study))]
+    rows = rows[((rows[high] > 0) | (rows[point] > 0)) & ~rows["technology"].isin(given_sizes(study))]
     place = " at " + rows["node"] if rows["node"].nunique() > 1 else ""
     panels = []
     for unit, part in rows.assign(name=rows["technology"] + place).groupby("unit", sort=False):
@@ -77,25 +81,29 @@ def intervals(
 
 
 def saa(found: Findings, case: str) -> Chart | None:
+    """The design's excess over each sample's bound, and its sizes among those of the samples' own designs."""
     if (rows := found.table("saa", case)).empty:
         return None
-    row, runs = rows.iloc[0], found.table("saa_replications", case)
-    runs, names = runs[runs["years"] == row["years"]], ["Lower bound", "Chosen design"]
-    means, errors = (row[["lower" + end, "upper" + end]].to_numpy(float) for end in ("", "_se"))
-    marks = [
-        Mark("points", "one sample", ["Optimum of each sample"] * len(runs), runs["objective"], FAINT),
-        Mark("points", "mean, with its standard error", names, means, ACCENT, means - errors, means + errors),
-    ]
-    panels = [Panel("Cost", Axis("Estimate"), cost_axis(found.best[case].study), marks)]
-    sizes = found.table("saa_capacities", case)
-    for panel in intervals(found, sizes, "chosen") if len(sizes) else []:
-        panel.title = "Chosen size, and the samples' range"
-        panels.append(panel)
+    row, runs, panels = rows.iloc[0], found.table("saa_replications", case), []
+    runs, axis = runs[runs["years"] == row["years"]], cost_axis(found.best[case].study)
     caption = (
-        f"Sample average approximation: {row['replications']:.0f} samples of {row['years']:.0f} years each. "
-        f"The chosen design is scored on {row['evaluation_years']:.0f} fresh years."
+        f"Sample average approximation: {row['replications']:.0f} further samples of "
+        f"{count(row['years'], 'year')} each. A sample's own design is the best for those years only."
     )
-    return Chart("saa", "Would other years give another design?", caption, panels)
+    if is_paired(rows) and pd.notna(row["gap"]):
+        marks = [
+            Mark("points", "", ["In each sample"] * len(runs), runs["gap"], FAINT),
+            Mark("points", "", ["Mean", "95% limit"], row[["gap", "gap_upper_95"]], ACCENT),
+        ]
+        excess = Axis("Excess", axis.unit, from_zero=True)
+        panels.append(Panel("This design, above each sample's bound", Axis("Estimate"), excess, marks))
+    if len(sizes := found.table("saa_capacities", case)):
+        own = found.table("capacities", found.best[case])[[*SIZE, "capacity"]]
+        sizes = last_period(sizes).merge(last_period(own).drop(columns="period"))
+        for panel in intervals(found, sizes, "capacity"):
+            panel.title = "This design, and the samples' range"
+            panels.append(panel)
+    return Chart("saa", "Would other years give another design?", caption, panels) if panels else None
 
 
 def samplers(found: Findings, case: str) -> Chart | None:

@@ -18,13 +18,16 @@ RUNS: dict[str, dict[str, Any]] = {
     "hub_no_budget": {"study": "hub", "cases": ["no_budget*"], "methods": ["full"]},
     "hub_sweeps": {"study": "hub", "cases": list(SWEEPS)},
     "microgrid": {"study": "microgrid_paper", "cases": ["*"], "methods": ["full"]},
-    "prosumer": {"study": "prosumer", "cases": ["no_waste_heat", "waste_heat", "one_demand"]},
+    "prosumer": {
+        "study": "prosumer",
+        "cases": ["no_waste_heat", "waste_heat", "one_demand", "no_hydrogen_demand", "no_connection_fee"],
+    },
     "prosumer_frontier": {
         "study": "prosumer",
         "cases": ["frontier"],
         "set": {"time.step": 3, "analyses.frontier.step": 0.01},
     },
-    "prosumer_saa": {"study": "prosumer", "cases": ["saa_paper"]},
+    "prosumer_saa": {"study": "prosumer", "cases": ["saa_independent_hours", "saa_paper", "saa_appendix_d"]},
     # Only its hourly series are drawn, so the solve is as small as can be.
     "sweden": {"study": "europe", "cases": ["sweden"], "set": {"periods": [2020], "time.step": 24}},
     "methods": {"study": "europe", "cases": ["compare_*"]},
@@ -95,7 +98,8 @@ def _penetration(title: str, technology: str) -> Item:
 
 FIRST, SECOND, REST = slice(0, 1), slice(1, 2), slice(1, None)
 BASE, SHARES = {"case": "base"}, ("self_sufficiency", "self_consumption")
-FRONTIER, SAA = {"case": "frontier"}, {"case": "saa_paper"}
+FRONTIER, AS_PUBLISHED = {"case": "frontier"}, "saa_independent_hours"
+SAMPLERS = {"The paper's sampler": AS_PUBLISHED, "Our sampler": "saa_paper"}
 HUB = {
     "figure_4_7": _hub_series("Irradiance", "irradiance_w_m2"),
     "figure_4_8": _hub_series("Wind speed", "wind_speed_m_s"),
@@ -146,8 +150,20 @@ PROSUMER = {
     "figure_7": Figure("Cost of self-sufficiency", "prosumer_frontier", "frontier", FRONTIER, FIRST),
     "figure_8": Figure("Sizes by self-sufficiency", "prosumer_frontier", "frontier", FRONTIER, REST),
     "table_6": _designs("Three demands or one", "prosumer", ["waste_heat", "one_demand"], effort=True),
-    "table_7": Table("Sample average approximation", "prosumer_saa", "saa", SAA),
-    "table_8": Table("The design for the mean year", "prosumer_saa", "mean_year", SAA),
+    "table_7": Table("Sample average approximation", "prosumer_saa", "saa", {"cases": SAMPLERS}),
+    "table_8": Table("The design for the mean year", "prosumer_saa", "mean_year", {"case": AS_PUBLISHED}),
+    "batteries": Table(
+        "What makes a battery pay",
+        "prosumer",
+        "batteries",
+        {"published": {"waste_heat": 45, "no_hydrogen_demand": 388, "no_connection_fee": 0}},
+    ),
+    "purchases": Table(
+        "With wood chips and bought hydrogen (appendix D)",
+        "prosumer_saa",
+        "purchases",
+        {"before": AS_PUBLISHED, "after": "saa_appendix_d"},
+    ),
 }
 STORE = {"technology": "hydrogen_storage"}
 REGIONS = {

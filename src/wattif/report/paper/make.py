@@ -12,7 +12,7 @@ from wattif.report.charts import inputs, load, operation, sensitivity
 from wattif.report.export import export
 from wattif.report.findings import Findings
 from wattif.report.html import render
-from wattif.report.paper import comparison, figures, tables
+from wattif.report.paper import comparison, figures, prosumer, tables
 from wattif.report.paper.catalogue import FORMATS, ITEMS, LARGE, PAPERS, source
 
 KINDS: dict[str, dict[str, Callable[..., Exhibit | None]]] = {
@@ -36,8 +36,10 @@ KINDS: dict[str, dict[str, Callable[..., Exhibit | None]]] = {
         "designs": tables.designs,
         "problems": tables.problems,
         "frontier_ends": tables.frontier_ends,
-        "saa": tables.saa,
-        "mean_year": tables.mean_year,
+        "saa": prosumer.saa,
+        "mean_year": prosumer.mean_year,
+        "batteries": prosumer.batteries,
+        "purchases": prosumer.purchases,
         "log": tables.log,
         "formulations": tables.formulations,
         "methods": comparison.table,

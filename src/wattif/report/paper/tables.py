@@ -12,13 +12,12 @@ from wattif.report.findings import Findings, cost_axis, last_period
 from wattif.report.formatting import UNITS, percent
 from wattif.report.paper import problems as planning
 from wattif.report.tables import head
-from wattif.scenarios.build import sample
 
 Column = dict[str, float]
 FLOWS = ("demand", "output", "import", "export", "discharge", "charge")
 
 
-def _table(name: str, caption: str, columns: Mapping[str, Column]) -> Table:
+def by_column(name: str, caption: str, columns: Mapping[str, Column]) -> Table:
     rows = max(columns.values(), key=len) | {row: 0 for column in columns.values() for row in column}
     frame = pd.DataFrame(columns, index=list(rows)).rename_axis("Quantity").reset_index()
     return Table(name, head(name), caption, frame, digits=5)
@@ -29,24 +28,29 @@ def sizes_column(capacities: pd.DataFrame, column: str = "capacity") -> Column:
     return {f"{name} ({UNITS.get(unit, unit)})": round(size, 3) for (name, unit), size in sums.items()}
 
 
+def design_column(found: Findings, case: str) -> Column:
+    result, unit = found.solved(case), cost_axis(found.study).unit
+    costs = found.table("costs", result)
+    invested = costs.loc[costs["part"] == "investment", "cost"].sum()
+    return sizes_column(found.table("capacities", result)) | {
+        f"Total cost ({unit})": result.outcome.cost,
+        f"Investment ({unit})": invested,
+        f"Operation ({unit})": round(result.outcome.cost - invested, 2) + 0.0,
+    }
+
+
 def designs(found: Findings, cases: list[str], shares: Sequence[str] = (), effort: bool = False) -> Table:
     """Sizes and costs by case. `shares` adds indicators, and `effort` the size and time of the solve."""
-    columns, unit = {}, cost_axis(found.study).unit
+    columns = {}
     for case in cases:
         result = found.solved(case)
-        costs = found.table("costs", result)
-        invested = costs.loc[costs["part"] == "investment", "cost"].sum()
-        column = columns[case] = sizes_column(found.table("capacities", result)) | {
-            f"Total cost ({unit})": result.outcome.cost,
-            f"Investment ({unit})": invested,
-            f"Operation ({unit})": round(result.outcome.cost - invested, 2) + 0.0,
-        }
+        column = columns[case] = design_column(found, case)
         column |= {f"{head(n)} (%)": round(100 * found.indicator(result, n).iloc[-1], 1) for n in shares}
         if effort:
             rows, variables = result.program.matrix.shape
             column |= {"Variables": variables, "Constraints": rows}
             column[f"Time of {result.method} (s)"] = round(result.outcome.seconds, 1)
-    return _table("designs", "", columns)
+    return by_column("designs", "", columns)
 
 
 def problems(found: Findings, cases: list[str]) -> Table:
@@ -58,7 +62,7 @@ def problems(found: Findings, cases: list[str]) -> Table:
         if "EEV" in runs:
             for_mean, best = (runs[n].program.total_cost(runs[n].values) for n in ("EEV", "RP"))
             column[f"Value of the stochastic solution ({unit})"] = for_mean - best
-    return _table("problems", f"{planning.LEGEND} Energy and charge are expected values.", columns)
+    return by_column("problems", f"{planning.LEGEND} Energy and charge are expected values.", columns)
 
 
 def _in_full(run: Operation) -> Column:
@@ -93,35 +97,7 @@ def frontier_ends(found: Findings, case: str) -> Table:
         | {cost_axis(found.study).title: cost, "Self-sufficiency (%)": round(100 * share, 2)}
         for point, share, cost in points[["point", "self_sufficiency", "cost"]].iloc[[0, -1]].values
     }
-    return _table("frontier_ends", "Of the most self-sufficient designs, this is the cheapest.", columns)
-
-
-def saa(found: Findings, case: str) -> Table:
-    row, unit = found.table("saa", case).iloc[0], cost_axis(found.study).unit
-    counts = {"Replications, M": "replications", "Years in each, N": "years"}
-    counts["Years of evaluation, N'"] = "evaluation_years"
-    money = {"Cost of the chosen design": "upper", "Standard error of that cost": "upper_se"}
-    money |= {"Lower bound": "lower", "Standard error of that bound": "lower_se"}
-    money |= {"Gap": "gap", "Gap, one-sided 95% limit": "gap_upper_95"}
-    column = {text: row[name] for text, name in counts.items()}
-    column |= {f"{text} ({unit})": round(row[name]) for text, name in money.items()}
-    sizes = found.table("saa_capacities", case)
-    ranges = {f"{head(end)} of the replications": sizes_column(sizes, end) for end in ("least", "greatest")}
-    return _table("saa", "", {"Result": column | sizes_column(sizes, "chosen")} | ranges)
-
-
-def mean_year(found: Findings, case: str) -> Table:
-    """The design for the mean year beside the one that SAA chose."""
-    result, row = found.solved(case), found.table("saa", case).iloc[0]
-    years, cost = int(row["evaluation_years"]), cost_axis(found.study).title
-    run = planning.for_the_mean(result, sample(result.study, result.scenario_set, years, (0, 1)))
-    columns = {
-        "For the mean": sizes_column(capacities_of(run.program, run.values))
-        | {cost: run.program.total_cost(run.values)},
-        "Chosen by SAA": sizes_column(found.table("saa_capacities", case), "chosen") | {cost: row["upper"]},
-    }
-    caption = f"The mean is that of {years} sampled years, and the cost of its design is what it promises."
-    return _table("mean_year", caption, columns)
+    return by_column("frontier_ends", "Of the most self-sufficient designs, this is the cheapest.", columns)
 
 
 def log(found: Findings, case: str, method: str) -> Table:

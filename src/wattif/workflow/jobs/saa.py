@@ -3,23 +3,31 @@
 import logging
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wattif.analysis.checkpoints import kept
+from wattif.analysis.result import Outcome, recommended
 from wattif.analysis.summary import capacities_of
-from wattif.analysis.uncertainty.saa import estimate, scores, spread, yearly_costs
+from wattif.analysis.uncertainty.rounds import round_tables, settled
+from wattif.analysis.uncertainty.saa import scores, yearly_costs
+from wattif.constants import NOT_REPLACED, SAA
 from wattif.model.program import build_program
 from wattif.scenarios.build import sample
 from wattif.scenarios.store import ScenarioSet
 from wattif.solve.methods import solve
+from wattif.solve.operate import basis_of, operate
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.risk import RiskMeasure
+from wattif.solve.program.solution import Settings, Solution
 from wattif.workflow.jobs.rows import Tables, read_rows, writes_rows
-from wattif.workflow.jobs.solve import settings_of
+from wattif.workflow.jobs.solve import billing, load_result, score, settings_of
+from wattif.workflow.plan.cases import designers
 
 log = logging.getLogger("wattif")
 
@@ -33,16 +41,11 @@ def _unless_settled(work: Callable[[Any], Tables]) -> Callable[[Any], Tables]:
     @wraps(work)
     def run(job: Any) -> Tables:
         for tables in map(read_rows, job.input.before):
-            if _settled(tables["saa"].iloc[0], job.params.study.saa.target_gap):
+            if settled(tables, job.params.study.saa.target_gap):
                 return tables if work.__name__ == "saa" else {}
         return work(job)
 
     return run
-
-
-def _settled(row: pd.Series, target: float) -> bool:
-    """More years cannot help once a sample has no feasible design."""
-    return bool(math.isnan(row["lower"]) or row["gap_upper_95"] <= target * abs(row["upper"]))
 
 
 def _program(job: Any, stream: tuple[int, ...], start: int, stop: int) -> Program:
@@ -64,13 +67,78 @@ def _risk(replication: Tables) -> RiskMeasure:
     return RiskMeasure(*replication["solve"].loc[0, ["weight", "tail"]])
 
 
+def _design(tables: Tables) -> Floats:
+    return tables["design"]["built"].to_numpy(dtype=float)
+
+
+def _settings(job: Any, own: Tables) -> Settings:
+    """Every year starts from the basis of the candidate's operation in one of the case's own years."""
+    basis = own["basis"]["key"].to_numpy(dtype=np.int64) if "basis" in own else None
+    return replace(settings_of(job), basis=basis)
+
+
+def _as_candidate(method: str, program: Program, values: Floats) -> Tables:
+    tables = {
+        "source": pd.DataFrame({"method": [method]}),
+        "design": pd.DataFrame({"built": values[program.builds]}),
+        "capacities": capacities_of(program, values),
+    }
+    basis = basis_of(program, values)
+    return tables | ({} if basis is None else {"basis": pd.DataFrame({"key": basis})})
+
+
+@writes_rows
+def candidate(job: Any) -> Tables:
+    """The design that a round tests. It knows nothing of that round's years, and is empty if there is none.
+
+    The first is the one that the report recommends. A design that beats it in a round's comparison takes its
+    place in the next, if it can be operated in the case's own scenarios too.
+    """
+    study, inputs = job.params.study, job.input
+    if not inputs.before:
+        paths = inputs.scenarios, inputs.program, inputs.evaluation
+        solves = zip(study.methods, inputs.outcomes, strict=True)
+        own = recommended([load_result(study, method, *paths, outcome) for method, outcome in solves])
+        return _as_candidate(own.method, own.program, own.values) if own.solved else {}
+    held = read_rows(inputs.candidate[0])
+    if SAA not in designers(study) or settled(read_rows(inputs.before[0]), study.saa.target_gap):
+        return held
+    replications, program = list(map(read_rows, inputs.replications)), Program.load(inputs.evaluation)
+    costs = scores(_costs(inputs.comparison), _risk(replications[0]))
+    to_beat = costs[-1] if held else math.inf
+    for at in sorted(np.flatnonzero(costs < to_beat), key=costs.__getitem__):
+        run = operate(program, _design(replications[at]), _settings(job, held), explain=False)
+        if run.values is not None:
+            log.info("The design of replication %d of the round before is the new candidate.", at + 1)
+            return _as_candidate(SAA, program, run.values)
+    return held
+
+
+def design(job: Any) -> None:
+    """The last candidate as a result of the case, unless it is a method's design and so is one already."""
+    last = read_rows(job.input.candidate[0])
+    solution, outcome, operation = Solution("failed"), Outcome("failed", NOT_REPLACED), None
+    if last and last["source"]["method"][0] == SAA:
+        message = "The SAA found this design on its way to `saa.target_gap`."
+        solution = Solution("feasible", design=_design(last), message=message)
+        program = Program.load(job.input.evaluation)
+        outcome, operation = score(program, program, solution, _settings(job, last), billing(job)[1])
+    solution.save(job.output.solution)
+    (operation or solution).save(job.output.operation)
+    outcome.save(Path(job.output.outcome))
+
+
 @writes_rows
 @_unless_settled
 def replication(job: Any) -> Tables:
-    """The best design for one sample, and the bound that it proves."""
+    """The best design for one sample, the bound that it proves, and what the candidate costs there."""
     stream = STREAMS["replication"], int(job.wildcards.replication) - 1
-    program = _program(job, stream, 0, job.params.years)
-    solution = kept(solve, program, "ngbd" if program.integer_steps else "benders", settings_of(job))
+    program, own = _program(job, stream, 0, job.params.years), read_rows(job.input.candidate)
+    settings = _settings(job, own)
+    if program.integer_steps:
+        solution = kept(solve, program, "ngbd", settings)
+    else:
+        solution = kept(solve, program, "benders", replace(settings, start=_design(own) if own else None))
     log.info(solution.message if solution.values is None else f"cost {solution.objective:,.2f}")
     row = {"objective": solution.objective, "lower_bound": solution.lower_bound, "message": solution.message}
     row |= {"weight": program.risk.weight, "tail": program.risk.tail}
@@ -79,21 +147,31 @@ def replication(job: Any) -> Tables:
     if solution.values is not None:
         tables["design"] = pd.DataFrame({"built": solution.design})
         tables["capacities"] = capacities_of(program, solution.values)
+        if own:
+            costs = solution.start_costs
+            (costs,) = yearly_costs(program, [_design(own)], settings) if costs is None else [costs]
+            tables["candidate"] = pd.DataFrame({"cost": costs})
     return tables
 
 
 @writes_rows
 @_unless_settled
 def evaluation(job: Any) -> Tables:
-    """The costs of all designs on the same years or, once they are compared, of the best on fresh ones."""
+    """The costs of the replications' designs, and then of the candidate, on the same years.
+
+    Once they are compared, those of the best replication's design on fresh years.
+    """
     replications, names = list(map(read_rows, job.input.replications)), job.wildcards
     if not all("design" in each for each in replications):
         return {}
-    designs = [each["design"]["built"].to_numpy(dtype=float) for each in replications]
+    own, designs = read_rows(job.input.candidate), list(map(_design, replications))
     if names.sample == "fresh":
-        designs = [designs[scores(_costs(job.input.comparison), _risk(replications[0])).argmin()]]
+        compared = _costs(job.input.comparison)[: len(designs)]
+        designs = [designs[scores(compared, _risk(replications[0])).argmin()]]
+    elif own:
+        designs.append(_design(own))
     program = _program(job, (STREAMS[names.sample],), int(names.first) - 1, int(names.last))
-    return {"costs": pd.DataFrame(yearly_costs(program, designs, settings_of(job)))}
+    return {"costs": pd.DataFrame(yearly_costs(program, designs, _settings(job, own)))}
 
 
 @writes_rows
@@ -101,40 +179,14 @@ def evaluation(job: Any) -> Tables:
 def saa(job: Any) -> Tables:
     """The bounds and the gap of one round, with the rows of the rounds before it."""
     replications, target = list(map(read_rows, job.input.replications)), job.params.study.saa.target_gap
-    solves, risk = (
-        pd.concat([each["solve"] for each in replications], ignore_index=True),
-        _risk(replications[0]),
-    )
-    bounds, notes, tables = solves["lower_bound"].to_numpy(), [], {}
-    each = solves[["objective", "lower_bound"]].assign(evaluated=math.nan, chosen=False)
-    compared = fresh = np.full(2, np.nan)
-    if (infeasible := solves["objective"].isna()).any():
-        notes.append(f"A sample has no feasible design. {solves.loc[infeasible, 'message'].iloc[0]}")
-    else:
-        costs, (fresh,) = _costs(job.input.comparison), _costs(job.input.fresh)
-        each["evaluated"] = scores(costs, risk)
-        chosen = int(each["evaluated"].argmin())
-        each["chosen"], compared = each.index == chosen, costs[chosen]
-        tables["saa_capacities"] = spread([tables["capacities"] for tables in replications], chosen)
-        tables["saa_costs"] = pd.DataFrame({"year": np.arange(len(fresh)) + 1, "cost": fresh})
-        if not np.isfinite([compared, fresh]).all():
-            notes.append(
-                "The chosen design cannot be operated in every further year, so there is no upper bound."
-            )
-    if solves["pooled"].any():
-        notes.append("A limit holds on the mean of each sample only, so the bounds are approximate.")
-
-    sizes = {"replications": len(solves)} | job.params.sizes
-    row = pd.Series(estimate(bounds, compared, fresh, risk) | sizes, dtype=object)
-    if target and not _settled(row, target):
-        notes.append("The target gap is not met.")
-    row["note"] = " ".join(notes)
+    solved = all("design" in each for each in replications)
+    samples = (_costs(job.input.comparison), _costs(job.input.fresh)[0]) if solved else None
+    own, risk = read_rows(job.input.candidate), _risk(replications[0])
+    tables = round_tables(replications, own, samples, risk, job.params.sizes, target)
+    row = tables["saa"].iloc[0]
     log.info(
         "gap {gap:,.2f}, and with 95% confidence at most {gap_upper_95:,.2f}. {note}".format(**row).strip()
     )
-    each.insert(0, "replication", each.index + 1)
-    each.insert(0, "years", sizes["years"])
-    tables |= {"saa": pd.DataFrame([row]), "saa_replications": each}
     if target:
         tables["saa_growth"] = tables["saa"]
     for before in map(read_rows, job.input.before):

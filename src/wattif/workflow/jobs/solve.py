@@ -34,7 +34,7 @@ def settings_of(job: Any) -> Settings:
 def solve_case(job: Any) -> None:
     # The checkpoint is no output, because Snakemake removes the outputs of a job that was stopped.
     settings, checkpoint = settings_of(job), Path(job.output.solution).with_name("checkpoint.npz")
-    solver, billed = _billing(job)
+    solver, billed = billing(job)
     with PeakMemory() as memory, scheduler_for(job, Config(**job.config).dask) as scheduler:
         prices = job.params.study.network is not None  # for the networks that are exported
         own = replace(settings, checkpoint=checkpoint, scheduler=scheduler, duals=prices)
@@ -45,7 +45,7 @@ def solve_case(job: Any) -> None:
         raise SolveError(solution.message)
     solution.save(job.output.solution)
     evaluation = program if job.input.evaluation == job.input.program else Program.load(job.input.evaluation)
-    outcome, operation = _score(program, evaluation, solution, settings, billed)
+    outcome, operation = score(program, evaluation, solution, settings, billed)
     (operation or Solution(outcome.status)).save(job.output.operation)
     outcome = replace(outcome, seconds=round(seconds, 3), peak_memory_mb=round(memory.megabytes, 1))
     outcome.save(Path(job.output.outcome))
@@ -56,7 +56,7 @@ def solve_case(job: Any) -> None:
     )
 
 
-def _billing(job: Any) -> tuple[Solve, Billed]:
+def billing(job: Any) -> tuple[Solve, Billed]:
     """How to solve, and how to bill an operation. Only a tariff or a meter needs the scenarios for that."""
     study = job.params.study
     if not any(isinstance(asset.spec, Grid) and asset.spec.metered for asset in study.assets):
@@ -71,7 +71,7 @@ def _billing(job: Any) -> tuple[Solve, Billed]:
     return partial(solve_billed, study, scenarios.design), partial(billed_exactly, study, scenarios.design)
 
 
-def _score(
+def score(
     program: Program, evaluation: Program, solution: Solution, settings: Settings, billed: Billed
 ) -> tuple[Outcome, Solution | None]:
     """The outcome, and the design's operation if the solution does not hold that already."""

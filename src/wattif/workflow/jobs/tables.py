@@ -19,6 +19,7 @@ from wattif.analysis.network import outlined
 from wattif.analysis.operation import Operation
 from wattif.analysis.result import Outcome, Result, Sources, save_results
 from wattif.analysis.tables import result_tables
+from wattif.constants import NOT_REPLACED
 from wattif.files import write_text
 from wattif.workflow.failures import Failure
 from wattif.workflow.jobs.business import Labelled, business_cases
@@ -33,7 +34,9 @@ def tables(job: Any, missing: Mapping[str, Failure] | None = None) -> None:
     """`missing` has the inputs that were not made, if this is called after a job has failed."""
     plan: Plan = job.params.plan
     folder, missing = Path(job.output.provenance).parent, missing or {}
-    results, copies = list(_results(job, missing)), {}
+    solves = zip(plan.solves(), _results(job, missing), job.input.networks, strict=True)
+    rows = [row for row in solves if row[1].outcome.message != NOT_REPLACED]
+    results, copies = [result for _, result, _ in rows], {}
     for name, table in _joined(
         results, _analyses(job, missing), partial(business_cases, job, missing)
     ).items():
@@ -41,7 +44,7 @@ def tables(job: Any, missing: Mapping[str, Failure] | None = None) -> None:
         write_table(table, copies[f"tables/{name}.csv"])
 
     files: dict[str, dict[str, Any]] = defaultdict(lambda: {"networks": {}, "logs": {}})
-    for names, result, exported in zip(plan.solves(), results, job.input.networks, strict=True):
+    for names, result, exported in rows:
         files[result.case]["logs"][result.method] = "logs/solve/{solved}-{method}.log".format(**names)
         if result.solved and exported not in missing:
             networks = {f"networks/{names['case']}-{p.name}": p for p in sorted(Path(exported).glob("[!.]*"))}

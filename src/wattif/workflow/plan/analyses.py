@@ -1,13 +1,14 @@
 """The jobs of the analyses that need solves of their own, as placeholders for the rules' input patterns."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
-from wattif.constants import EXACT
+from wattif.constants import EXACT, SAA
 from wattif.study.scenarios import Sampled, Years
 from wattif.study.schema import Study
 from wattif.study.stored import file_names
-from wattif.workflow.plan.cases import SAMPLERS, Plan
+from wattif.workflow.plan.cases import SAMPLERS, Plan, behind, designers
 from wattif.workflow.plan.resources import cells, year_cells
 
 Names = dict[str, Any]
@@ -81,7 +82,7 @@ def of_designs(plan: Plan, _: object = None) -> list[Names]:
 
     def names(case: str, method: str, analysis: str) -> Names:
         def asked(study: Study) -> Any:
-            return method in study.methods, setting(study, analysis)
+            return behind(study, method), setting(study, analysis)
 
         analysed = plan.alike(case, (analysis, method), asked)
         analysed = analysed if analysed in plan.requested else case
@@ -90,7 +91,7 @@ def of_designs(plan: Plan, _: object = None) -> list[Names]:
     return [
         names(name, method, analysis)
         for name, case in plan.requested.items()
-        for method in case.study.methods
+        for method in designers(case.study)
         for analysis in OF_EACH_DESIGN
         if setting(case.study, analysis)
     ]
@@ -110,14 +111,20 @@ def samplers(plan: Plan, wildcards: Names) -> list[Names]:
 def saa_estimates(plan: Plan, _: object = None) -> list[Names]:
     """The last round of each SAA. Once the target is met, the jobs of later rounds end at once."""
     return [
-        {"case": name, "analysed": plan.alike(name, "saa", _saa_keys), "round": len(case.study.saa.rounds())}
+        {"case": name, "analysed": plan.solved(name, SAA), "round": len(case.study.saa.rounds())}
         for name, case in plan.requested.items()
         if case.study.saa
     ]
 
 
-def _saa_keys(study: Study) -> Any:
-    return study.saa and study.saa.model_dump()
+def own_solves(plan: Plan, wildcards: Names) -> list[Names]:
+    """Those among which the first round finds its candidate."""
+    return [plan.shared(wildcards["case"], method) for method in plan.studies[wildcards["case"]].methods]
+
+
+def last_round(plan: Plan, wildcards: Names) -> list[Names]:
+    saa = plan.studies[wildcards["case"]].saa
+    return [wildcards | {"round": len(saa.rounds())}] if saa else []
 
 
 def saa_sizes(study: Study, wildcards: Names) -> dict[str, int]:
@@ -131,12 +138,22 @@ def round_before(plan: Plan, wildcards: Names) -> list[Names]:
     return [wildcards | {"before": before}] if (before := int(wildcards["round"]) - 1) else []
 
 
+def earlier(jobs: Callable[[Plan, Names], list[Names]]) -> Callable[[Plan, Names], list[Names]]:
+    """The same jobs of the round before, if there is one."""
+
+    def over(plan: Plan, wildcards: Names) -> list[Names]:
+        before = int(wildcards["round"]) - 1
+        return jobs(plan, wildcards | {"round": str(before)}) if before else []
+
+    return over
+
+
 def replications(plan: Plan, wildcards: Names) -> list[Names]:
-    """Those of the first round depend on the number of years alone, so experiments of any size share them."""
+    """Experiments of any size share those of the first round, if their years and methods are the same."""
     case, saa = wildcards["case"], plan.studies[wildcards["case"]].saa
     assert saa is not None
     if wildcards["round"] == "1":
-        case = plan.alike(case, "replication", lambda study: study.saa and study.saa.years)
+        case = plan.alike(case, "replication", lambda study: study.saa and (study.saa.years, study.methods))
     return [wildcards | {"analysed": case, "replication": n + 1} for n in range(saa.replications)]
 
 

@@ -8,13 +8,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from wattif.constants import EXACT, SAA
 from wattif.errors import InputError
 from wattif.files import file_name
 from wattif.software import digest, software
 from wattif.study.load import Case, find_study, load_study
 from wattif.study.parse.cases import BASE, choose
 from wattif.study.parse.yamlfile import read_yaml
-from wattif.study.scenarios import DesignDays, Sampled, Seasonal
+from wattif.study.scenarios import DesignDays, Sampled, Seasonal, Table
 from wattif.study.schema import Study
 from wattif.study.stored import dump_case, restore_case
 from wattif.workflow.plan.settings import checksums, model_settings, scenario_settings, solver_settings
@@ -129,7 +130,7 @@ class Plan:
 
     def solved(self, case: str, method: str) -> str:
         """The first case that has the same solve."""
-        return self.alike(case, ("method", method), lambda study: method in study.methods)
+        return self.alike(case, ("method", method), lambda study: behind(study, method))
 
     def _first(self, topic: Hashable, case: str, key: Callable[[str], str]) -> str:
         if topic not in self._firsts:
@@ -145,7 +146,7 @@ class Plan:
 
     def solves(self, _: object = None) -> list[dict[str, str]]:
         """The placeholders of each row of the summary."""
-        return [self.shared(name, m) for name, case in self.requested.items() for m in case.study.methods]
+        return [self.shared(name, m) for name, case in self.requested.items() for m in designers(case.study)]
 
     def network(self, wildcards: dict[str, str]) -> list[dict[str, str]]:
         """The placeholders of the solve behind `networks/CASE-METHOD.nc` or `CASE-METHOD-YEAR.nc`."""
@@ -159,6 +160,22 @@ class Plan:
                 f"networks/{name}.nc: is no network of this run. Choose from {', '.join(files)}."
             )
         return [files[name]]
+
+
+def designers(study: Study) -> list[str]:
+    """The methods, and the SAA if its later rounds may find a better design than theirs.
+
+    A table holds all that can be drawn from it, so no sample improves on its optimum.
+    """
+    complete = isinstance(study.scenarios, Table) and any(method in EXACT for method in study.methods)
+    return [*study.methods, *[SAA] * bool(study.saa and len(study.saa.rounds()) > 1 and not complete)]
+
+
+def behind(study: Study, method: str) -> Any:
+    """What decides a method's design, besides the program and the solver."""
+    if method == SAA:
+        return study.saa and (study.saa.model_dump(), study.methods)
+    return method in study.methods
 
 
 def _exported_apart(study: Study) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from wattif.constants import SAA
 from wattif.errors import InputError
 from wattif.files import file_name, write_text
 from wattif.series.services.downloads import downloads
@@ -122,8 +123,8 @@ class Studies:
 
     def group(self, wildcards: Any) -> str | None:
         """On a cluster, the jobs of a small program wait in the queue once, together."""
-        plan = self.plan(wildcards)
-        if resources.evaluation_cells(self.study(wildcards)) >= resources.SMALL:
+        plan, late = self.plan(wildcards), wildcards.get("method") == SAA  # which waits for other jobs
+        if late or resources.evaluation_cells(self.study(wildcards)) >= resources.SMALL:
             return None
         return f"{file_name(wildcards.get('study') or plan.cases[0].study.name)}-{plan.built(wildcards.case)}"
 
