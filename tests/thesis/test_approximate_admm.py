@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -11,10 +12,10 @@ from systems import EXACT, demand, plant, program_of, random_system, source, sto
 from wattif.errors import InputError
 from wattif.model.program import build_program
 from wattif.solve.blocks.pool import worker_pool
-from wattif.solve.lagrangian.approximate_admm import updates
+from wattif.solve.lagrangian.admm.approximate import updates
+from wattif.solve.lagrangian.admm.proximal import ProximalBlock
+from wattif.solve.lagrangian.admm.relaxed_rows import RelaxedRows
 from wattif.solve.lagrangian.copies import Copies
-from wattif.solve.lagrangian.proximal import ProximalBlock
-from wattif.solve.lagrangian.relaxed_rows import RelaxedRows
 from wattif.solve.methods import solve
 from wattif.solve.operate import operate
 from wattif.solve.program.solution import Settings
@@ -52,7 +53,7 @@ def written_out(rho):
     b, c = np.tile([-1.0, 0, 0, 0], 3), np.kron(LOAD, [0, 1, 0, 0])
     cost = np.array([9 / 3, 0, 7, 0, 0, 0, 20])
     bounds = [(0, None), (0, None), (0, 10), (0, 2), (None, 1), (None, 1), (0, None)]
-    z, y, pi = np.outer(LOAD, [0, 0, 0, 0, 0, 0, 1]), 0.0, np.zeros(12)
+    z, y, pi = np.array([[1.5, 0, 0, 0.5, 0, 0, load] for load in LOAD]), 1.5, np.zeros(12)
 
     def best(n, rest):
         def lagrangian(x):
@@ -79,11 +80,13 @@ def test_the_iterates_are_those_of_the_equations():
     copies = Copies(three_hours(0.1, tank=store(size=2)), 1 / 24, investing=False)
     rows = RelaxedRows(copies)
     size = copies.program.columns.where(technology="sun", role="capacity")[rows.columns].argmax()
+    columns = copies.program.columns
+    start = 1.5 * columns.where(technology="sun", role="capacity") + 0.5 * columns.where(role="level")
     prices = np.r_[np.full(3, 9 / 3), np.zeros(9)]
     with worker_pool(ProximalBlock, rows.blocks, HOURLY) as pool:
-        for _, ours, theirs in zip(range(8), updates(rows, pool, 2, prices), written_out(2), strict=False):
+        found = list(islice(updates(rows, pool, 2, start, prices), 8))
+        for ours, theirs in zip(found, islice(written_out(2), 8), strict=True):
             assert (ours.centre[size], ours.primal, ours.dual) == pytest.approx(theirs, rel=1e-3)
-    assert _ == 7
 
 
 def test_the_optimum_meets_the_blocks_and_the_relaxed_rows_at_the_same_cost():

@@ -125,9 +125,9 @@ def covering_design(program: Program, capacities: Floats) -> Floats:
 class Incumbent:
     """The best design so far, judged by operating it over the whole connected year."""
 
-    def __init__(self, program: Program, settings: Settings) -> None:
+    def __init__(self, program: Program, settings: Settings, guess: Floats | None = None) -> None:
         self._program, self._settings = program, replace(settings, time_limit=None)
-        self._values: Floats | None = None
+        self._values = guess  # where the next operation starts
         self.design: Floats | None = None
         self.cost = math.inf
 

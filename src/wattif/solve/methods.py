@@ -10,8 +10,8 @@ from wattif.solve.benders.loop import benders
 from wattif.solve.full import full
 from wattif.solve.heartbeat import heartbeat
 from wattif.solve.isolated import isolated
-from wattif.solve.lagrangian.admm import admm
-from wattif.solve.lagrangian.approximate_admm import approximate_admm
+from wattif.solve.lagrangian.admm.approximate import approximate_admm
+from wattif.solve.lagrangian.admm.convergent import admm
 from wattif.solve.lagrangian.consensus import consensus
 from wattif.solve.lagrangian.subgradient.loop import subgradient
 from wattif.solve.ngbd.loop import ngbd

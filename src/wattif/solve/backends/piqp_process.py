@@ -16,7 +16,7 @@ def solve(problem: dict, settings: dict) -> dict:
     ranged = ~equal & (np.isfinite(row_lower) | np.isfinite(row_upper))
     solver = piqp.SparseSolver()
     for name, value in settings.items():
-        setattr(solver.settings, name, value)
+        setattr(solver.settings, name, getattr(piqp.KKTSolver, value) if name == "kkt_solver" else value)
     solver.setup(
         sparse.csc_matrix(sparse.diags(problem["curvature"])),
         problem["cost"],

@@ -13,8 +13,8 @@ def coarsen(program: Program, window: Ints) -> tuple[Program, Ints]:
 
     `window` is each step's window. Also returns the coarse column that stands for each column.
     """
-    columns, tied = _merge(program.columns, window)
-    rows, added = _merge(program.rows, window)
+    columns, tied = merged(program.columns, window)
+    rows, added = merged(program.rows, window)
     tie = sparse.csr_array((np.ones(len(tied)), tied, np.arange(len(tied) + 1)))
     add = sparse.csr_array((np.ones(len(added)), added, np.arange(len(added) + 1))).T.tocsr()
     size = np.bincount(tied)
@@ -40,8 +40,8 @@ def coarsen(program: Program, window: Ints) -> tuple[Program, Ints]:
     return coarse, tied
 
 
-def _merge(labels: Labels, window: Ints) -> tuple[Labels, Ints]:
-    """What has no step stays as it is, and keeps its order ahead of the rest."""
+def merged(labels: Labels, window: Ints) -> tuple[Labels, Ints]:
+    """The coarse labels, and the place of each fine one. What has no step stays, ahead of the rest."""
     step = np.where(labels.step == NONE, NONE, window[labels.step])
     key = (labels.scenario.astype(np.int64) * len(labels.groups) + labels.group) * len(window) + step
     key = np.where(step == NONE, np.arange(-len(key), 0), key)

@@ -8,10 +8,10 @@ import numpy as np
 
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.blocks.thread_pool import WorkerPool
+from wattif.solve.lagrangian.admm.iterations import Iterate, best_design
+from wattif.solve.lagrangian.admm.proximal import ProximalBlock, solve_blocks
+from wattif.solve.lagrangian.admm.start import Start, coarse_start
 from wattif.solve.lagrangian.copies import Copies, Local, block_days, refuse_unless_linear
-from wattif.solve.lagrangian.iterations import Iterate, best_design
-from wattif.solve.lagrangian.proximal import ProximalBlock, solve_blocks
-from wattif.solve.lagrangian.typical import Typical
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.solution import Clock, Settings, Solution
 
@@ -24,16 +24,18 @@ def admm(program: Program, settings: Settings) -> Solution:
     refuse_unless_linear(program, "admm")
     clock = Clock(settings.time_limit)
     copies = Copies(program, block_days(program, settings), investing=False)
+    start = coarse_start(copies, clock.left / 2)
     with worker_pool(ProximalBlock, copies.locals, settings) as pool:
-        return best_design("admm", copies.program, _iterates(copies, pool, settings.gap), settings, clock)
+        iterates = _iterates(copies, pool, start, settings.gap)
+        return best_design("admm", copies.program, iterates, settings, clock, start.values)
 
 
-def _iterates(copies: Copies, pool: WorkerPool, gap: float) -> Iterator[Iterate]:
+def _iterates(copies: Copies, pool: WorkerPool, start: Start, gap: float) -> Iterator[Iterate]:
     master, of = copies.split.master, copies.shared
     everything = np.arange(len(master.cost))
     centre = ProximalBlock(Local(replace(master, cost=copies.cost), everything, everything))
-    agreed, penalty = np.clip(0, master.lower, master.upper), Typical(copies).penalties
-    scaled_price = np.zeros(len(of))
+    agreed, penalty = start.agreed, start.penalties
+    scaled_price = start.prices / penalty[of]
     for iteration in count(1):
         # All blocks at once (4.3.17a), then the shared columns (b), then the prices (c).
         pulls = copies.by_block(agreed[of] - scaled_price), copies.by_block(penalty[of])

@@ -10,7 +10,9 @@ from wattif.solve.program import Floats, Program
 from wattif.solve.program.solution import Clock, Progress, Settings, Solution
 
 MAX_ITERATIONS = 300
-OPERATE_EVERY = 5  # iterations, or a fifth of those so far if that is more
+# Operating an iterate's designs takes as long as several iterations, so it is done rarely.
+OPERATED = (5, 15, 45, 135)
+PAUSE = 5  # iterations before the designs of an iterate that agrees are operated again
 
 
 @dataclass(frozen=True)
@@ -22,27 +24,33 @@ class Iterate:
 
 
 def best_design(
-    method: str, program: Program, iterates: Iterator[Iterate], settings: Settings, clock: Clock
+    method: str,
+    program: Program,
+    iterates: Iterator[Iterate],
+    settings: Settings,
+    clock: Clock,
+    guess: Floats | None = None,
 ) -> Solution:
     """Iterates that come to an end have diverged. If there are none, the program has no optimum."""
-    best, history, last = Incumbent(program, settings), list[Progress](), None
-    message, operated = "Stopped, as the iterations diverged.", 0
+    best, history, last = Incumbent(program, settings, guess), list[Progress](), None
+    message, operated, reserve = "Stopped, as the iterations diverged.", 0, 0.0
     for count, last in enumerate(iterates, 1):
-        over = not clock.left or count == MAX_ITERATIONS
-        if over or count - operated >= max(OPERATE_EVERY, count / 5):
+        over = clock.left <= reserve or count == MAX_ITERATIONS
+        if over or count in OPERATED or (last.agreed and count >= operated + PAUSE):
+            operating = Clock()
             best.consider(*last.sizes)
-            operated = count
+            operated, reserve = count, operating.elapsed
         history.append(Progress(count, clock.elapsed, -math.inf, best.cost).log(method))
         # Small residuals can still hide a shortage that is dear, so the design must bear them out.
-        if last.agreed and best.cost - last.objective <= last.excess:
+        if last.agreed and operated == count and best.cost - last.objective <= last.excess:
             message = ""
             break
-        if over:
+        if over or (operated == count and not clock.left):
             message = "Stopped before the blocks agreed."
             break
     if last is None:
         return no_optimum(program)
-    if operated < count:
+    if best.design is None and operated < count:
         best.consider(*last.sizes)
         history[-1] = history[-1]._replace(upper_bound=best.cost)
     message = message and f"{message} This is the best design so far."

@@ -13,6 +13,8 @@ from wattif.solve.program import Floats
 
 SIDES = ("row_lower", "row_upper", "lower", "upper")
 TOLERANCES = {"eps_abs": 1e-6, "eps_rel": 1e-7, "eps_duality_gap_abs": 1e-6, "eps_duality_gap_rel": 1e-7}
+CONDENSED = {"kkt_solver": "sparse_ldlt_ineq_cond"}
+SHORT_ROW = 20  # entries
 
 
 class _ThreadPiqp:
@@ -34,6 +36,9 @@ class ProximalBlock:
         self._value, self._cost = local.problem.units()
         sides = {name: getattr(local.problem, name) / self._value for name in SIDES}
         self._scaled = replace(local.problem, cost=local.problem.cost / self._cost, **sides)
+        # Eliminating the inequalities saves a fifth of the time, but a long one would fill the factors.
+        lengths = np.diff(local.problem.matrix.indptr)[local.problem.row_lower < local.problem.row_upper]
+        self._settings: dict = TOLERANCES | (CONDENSED if lengths.max(initial=0) <= SHORT_ROW else {})
 
     def solve(self, target: Floats, penalty: Floats) -> tuple[float, Floats] | None:
         """Minimise its cost + penalty / 2 x (copies - target)^2. Gives that cost alone, and the copies."""
@@ -43,7 +48,7 @@ class ProximalBlock:
         curvature = np.zeros(len(cost))
         curvature[copies] = penalty * self._value / self._cost
         cost[copies] -= penalty * target / self._cost
-        answer = _thread.child.piqp.solve(replace(self._scaled, cost=cost), curvature, **TOLERANCES)
+        answer = _thread.child.piqp.solve(replace(self._scaled, cost=cost), curvature, **self._settings)
         if not answer.solved and not self._scaled.violation(answer.values) < 1e-4:
             return None
         values = answer.values * self._value
