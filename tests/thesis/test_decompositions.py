@@ -14,6 +14,7 @@ from wattif.model.program import build_program
 from wattif.solve.benders.start import start_at
 from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.lagrangian.copies import Copies, PricedBlock
+from wattif.solve.lagrangian.cost_curve import Steps
 from wattif.solve.lagrangian.segment import Segment
 from wattif.solve.lagrangian.subgradient.dual import Lagrangian
 from wattif.solve.lagrangian.subgradient.prices import Prices
@@ -91,7 +92,7 @@ def found(system, method, asked):
     [
         (island, "subgradient", 4, 0.001),
         (island, "admm", 4, 0.01),
-        (island_year, "consensus", None, 0.03),
+        (island_year, "consensus", None, 0.01),
         (seasonal, "admm", 0.25, 0.01),
         (seasonal, "admm", None, 0.01),  # progressive hedging
         (seasonal, "subgradient", None, 0.001),
@@ -151,19 +152,11 @@ def test_a_segment_takes_over_hot_capacity_and_shares_the_next_start():
         return program.columns.where(technology="gas", role=role, period=0) & (program.columns.step == step)
 
     before = np.select([gas("hot", 15), gas("hot", 32), gas("start", 32)], [3.0, 4.0, 1.0], 0)
-    cost, upper = segment.costs_and_bounds(np.zeros(0), np.zeros(0), before)
+    offer = segment.costs_and_bounds(Steps(*np.zeros((3, 0))), before)
+    cost, upper, _ = (part[-len(segment.local.shared) :] for part in offer)
     assert upper[gas("hot", 15)[segment.local.shared]] == pytest.approx([3])
     credit = program.cost[gas("hot", 31)] - cost[gas("hot", 31)[segment.local.shared]]
     assert credit == pytest.approx(program.cost[gas("start", 32)] / 4 / 2)
-
-
-def test_consensus_cannot_carry_energy_from_one_segment_to_the_next():
-    technologies = {"load": demand(), "sun": source(capex=1), "gas": plant(capex=1, fuel_price=9)}
-    series = {"load": np.ones((1, 4)), "sun": np.array([[1.0, 1, 0, 0]])}
-    program = program_of(technologies | {"tank": store(capex=1)}, series, step_hours=24)
-    tank = program.columns.where(technology="tank")[program.builds]
-    assert solve(program, "consensus", ASKED).design[tank] == pytest.approx([0])
-    assert solve(program, "consensus", Settings(segment_days=4)).design[tank] == pytest.approx([48])
 
 
 @pytest.mark.parametrize("method", METHODS)

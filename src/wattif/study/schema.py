@@ -126,6 +126,9 @@ class Solver(Section):
     look_ahead: bool = False
     """If true, the method `sequential` charges each new plant for the rise of its running cost over its
     lifetime."""
+    post_process: bool = True
+    """If true, the method `consensus` goes on after the thesis's rounds: its segments trade stored energy,
+    which sizes seasonal storage, and the other sizes follow."""
 
 
 @dataclass(frozen=True)

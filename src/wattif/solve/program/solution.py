@@ -33,6 +33,7 @@ class Settings:
     algorithm: str | None = None
     segment_days: float | None = None
     look_ahead: bool = False
+    post_process: bool = True
     checkpoint: Path | None = None  # a long solve saves its state here, and resumes from it
     scheduler: str | None = None  # the address of a Dask scheduler whose workers take the blocks
     duals: bool = False  # `full` and `benders` also give the duals of the rows
