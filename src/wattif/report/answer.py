@@ -189,7 +189,8 @@ def _to_narrow(found: Findings, result: Result, row: pd.Series) -> str:
     if row["gap_upper_95"] <= (saa.target_gap or WIDE_LIMIT) * abs(row["upper"]):
         return ""
     if saa.target_gap:
-        return "Raise `saa.max_years` to go on." * (left_open(runs) <= saa.target_gap * abs(row["upper"]))
+        stuck = left_open(runs) > saa.target_gap * abs(row["upper"])
+        return "" if stuck else "Raise `saa.max_years` to go on."
     if left_open(runs) > row["gap_upper_95"] / 2:
         return "Most of that is what the samples' solves left open, so lower `solver.gap` or allow more time."
     better = BETTER_DESIGN.get(result.study.scenarios.kind)
