@@ -22,7 +22,6 @@ from wattif.solve.sequential import sequential
 
 MAX_ITERATIONS = 500
 COMBINE_EVERY = 10
-OPERATE_AT = (20, 40, 80, 160, 320)  # and at the end. Operating a design costs as much as many iterations.
 STALL = 3  # it ends when this many combinations in a row narrow the gap by less than `solver.gap` in all
 OUT_OF_TIME = "Stopped before the gap was closed. This is the best design so far."
 STALLED = "Stopped before the gap was closed, as neither the design nor the bound improved any more."
@@ -38,7 +37,7 @@ def subgradient(program: Program, settings: Settings) -> Solution:
     start, best = start_at(copies.split, known.values), Incumbent(copies.program, settings)
     space = Prices(copies, start)
     averages, combination = Averages(copies), Combination(copies, space, start)
-    prices, bound, gaps = space.first(), -math.inf, list[float]()
+    prices, bound, upper, gaps = space.first(), -math.inf, math.inf, list[float]()
 
     with worker_pool(PricedBlock, copies.locals, settings) as pool, Piqp() as piqp:
         lagrangian = Lagrangian(copies, pool, start.scale, known.objective)
@@ -59,15 +58,16 @@ def subgradient(program: Program, settings: Settings) -> Solution:
                     gaps.clear()
                     steps.forget_best_value()
                 stalled = len(gaps) > STALL and gaps[-1 - STALL] - gaps[-1] <= settings.gap * abs(bound)
-                if (last or stalled) and not agreed:
-                    best.consider(sizes, averages.paid(), averages.most())
-                elif last or stalled or iteration in OPERATE_AT or relative_gap(cost, bound) <= settings.gap:
-                    best.consider(sizes)
-            history.append(Progress(iteration, clock.elapsed, bound, best.cost).log("subgradient"))
+                upper = min(upper, cost) if agreed else upper
+                # Operating a design costs as much as many iterations, so that waits until the end.
+                if last or stalled or relative_gap(cost, bound) <= settings.gap:
+                    best.consider(sizes, *([] if agreed else [averages.most()]))
+                    upper = best.cost
+            history.append(Progress(iteration, clock.elapsed, bound, upper).log("subgradient"))
             closed = relative_gap(best.cost, bound) <= settings.gap
             if last or stalled or closed:
                 break
-            prices = steps.take(relaxed, min(known.objective, best.cost))
+            prices = steps.take(relaxed, min(known.objective, upper))
     return best.solution(best.cost, bound, history, "" if closed else STALLED if stalled else OUT_OF_TIME)
 
 

@@ -20,14 +20,17 @@ def storage_rays(copies: Copies) -> tuple[sparse.csr_array, Floats]:
 
     A block has an optimum without working limits only if none is a gain: rays @ prices + costs >= 0.
     """
-    step, count = copies.program.columns.step[copies.split.columns], len(copies.shared)
+    shared, count = copies.program.columns.take(copies.split.columns), len(copies.shared)
+    technology = np.pad(shared["technology"], (0, len(copies.role) - len(shared.step)))  # budgets have none
     rays, costs = [sparse.csr_array((0, count))], []
     for number, (block, local) in enumerate(zip(copies.blocks, copies.locals, strict=True)):
         role, family = copies.role[local.shared], copies.family[local.shared]
-        places, sizes = np.flatnonzero(copies.block == number), np.isin(role, ("capacity", "build"))
+        places = np.flatnonzero(copies.block == number)
         levels = np.flatnonzero((role == "level") & np.isinf(local.problem.upper[local.copies]))
-        for first in levels[copies.segments[step[local.shared[levels]]] != block.segment]:
+        for first in levels[copies.segments[shared.step[local.shared[levels]]] != block.segment]:
             cone, store = _recession_cone(local.problem), family == family[first]
+            sizes = np.isin(role, ("capacity", "build"))
+            sizes &= technology[local.shared] == technology[local.shared[first]]
             cone.upper[local.copies[~store & ~sizes]] = 0
             cone.lower[local.copies[first]] = cone.upper[local.copies[first]] = 1
             cone.cost[local.copies] = sizes - KEEP * store
