@@ -56,7 +56,7 @@ class Steps:
         unit = self._space.scale + np.abs(prices)  # a high price moves in larger steps
         root = self._root_of_metric(unit / self._block_cost)
         slope = root @ (self._direction * unit / self._block_cost)
-        self._squared_norm = self._squared_norm or slope @ slope
+        self._squared_norm = self._squared_norm or float(slope @ slope)
         gain = self._share * (max(0, upper_bound - relaxed.value) + self._margin) / self._block_cost
         length = min(LONGEST, gain / max(self._squared_norm, 1e-12))  # Polyak's rule (4.3.2)
         # Only the part that survives the projection gains anything (Larsson et al. 1996).
