@@ -337,20 +337,29 @@ cases:
   iberia_no_trade: {only_nodes: [ES, PT], technologies.ac_ES_PT.enabled: false}
   all_countries: {only_nodes: null}
 
-  # These cases compare all seven methods, at a size that the slow ones can solve. Their long steps average
-  # day and night together, so they say nothing about the countries.
-  compare_ireland:
-    <<: &compare
-      periods: [2030, 2050]
-      time.step: 12
-      solver.time_limit: 60
-      methods: [full, benders, sequential, isolated, subgradient, admm, consensus]
+  # These cases compare the methods at the thesis's time step, with ten minutes for each.
+  compare_ireland: &ireland
     only_nodes: [IE]
-  compare_ireland_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [IE]}
-  compare_sweden: {<<: *compare, only_nodes: [SE]}
-  compare_sweden_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [SE]}
-  compare_british_isles: {<<: *compare, only_nodes: [IE, UK]}
-  compare_british_isles_no_seasonal: {<<: [*compare, *no_seasonal], only_nodes: [IE, UK]}
+    periods: [2030, 2050]
+    solver.time_limit: 600
+    methods: [full, benders, sequential, isolated, subgradient, admm, approximate_admm, consensus]
+  compare_hungary: &hungary {<<: *ireland, only_nodes: [HU]}
+  compare_sweden: &sweden {<<: *ireland, only_nodes: [SE]}
+  compare_british_isles: &british_isles {<<: *ireland, only_nodes: [IE, UK]}
+  compare_iberia: &iberia {<<: *ireland, only_nodes: [ES, PT]}
+  compare_ireland_no_seasonal: {<<: [*no_seasonal, *ireland]}
+  compare_hungary_no_seasonal: {<<: [*no_seasonal, *hungary]}
+  compare_sweden_no_seasonal: {<<: [*no_seasonal, *sweden]}
+  compare_british_isles_no_seasonal: {<<: [*no_seasonal, *british_isles]}
+  compare_iberia_no_seasonal: {<<: [*no_seasonal, *iberia]}
+  # The consensus rounds alone, without the sizing of seasonal storage that follows them.
+  compare_ireland_rounds_only:
+    <<: [&rounds_only {methods: [consensus], solver.post_process: false}, *ireland]
+  compare_sweden_rounds_only: {<<: [*rounds_only, *sweden]}
+  # The two larger cases, without the three methods that take longest.
+  quick_british_isles:
+    <<: [&quick {methods: [full, benders, sequential, isolated, consensus]}, *british_isles]
+  quick_iberia: {<<: [*quick, *iberia]}
 
 # Each is a large solve, so these run only when named: wattif run europe --case 'iberia*'
-on_request: ["ireland*", "hungary*", "sweden*", "british_isles*", "iberia*", all_countries, "compare_*"]
+on_request: ["ireland*", "hungary*", "sweden*", "british_isles*", "iberia*", all_countries, "compare_*", "quick_*"]

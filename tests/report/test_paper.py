@@ -137,7 +137,7 @@ def test_the_gallery_links_every_item(tmp_path):
 @pytest.mark.parametrize("name", ["hub_sweeps", "methods"])
 def test_the_runs_that_are_cut_down_above_name_cases_that_exist(name):
     assert (
-        len(load_study(entry(name)["study"], entry(name)["cases"])) == {"hub_sweeps": 20, "methods": 6}[name]
+        len(load_study(entry(name)["study"], entry(name)["cases"])) == {"hub_sweeps": 20, "methods": 7}[name]
     )
 
 

@@ -23,7 +23,7 @@ SECONDS = 300
 
 
 def solver_timings(
-    study: Study, scenarios: xr.Dataset, days: Sequence[int] = (91, 183, 365, 730, 1095)
+    study: Study, scenarios: xr.Dataset, days: Sequence[int] = (91, 183, 365, 730)
 ) -> pd.DataFrame:
     """Simplex against barrier, as the day is written out more often."""
     rows = []

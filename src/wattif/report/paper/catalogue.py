@@ -30,7 +30,10 @@ RUNS: dict[str, dict[str, Any]] = {
     "prosumer_saa": {"study": "prosumer", "cases": ["saa_independent_hours", "saa_paper", "saa_appendix_d"]},
     # Only its hourly series are drawn, so the solve is as small as can be.
     "sweden": {"study": "europe", "cases": ["sweden"], "set": {"periods": [2020], "time.step": 24}},
-    "methods": {"study": "europe", "cases": ["compare_*"]},
+    "methods": {
+        "study": "europe",
+        "cases": ["compare_ireland", "compare_hungary", "compare_sweden", "quick_*", "compare_*_rounds_only"],
+    },
 }
 LARGE = ("prosumer", "prosumer_frontier", "prosumer_saa", "methods")
 FORMATS = {"figure": ("png", "pdf", "csv"), "table": ("png", "pdf", "csv", "tex")}
