@@ -47,7 +47,7 @@ scenarios: &years
   annual_variation: {spot: 0.15, households: 0.04}
 
 # To find how sure the design is, wattif sets it against the best design for each of several further samples.
-saa: {replications: 3, years: 2, evaluation_years: 4}
+saa: {replications: 4, years: 4, evaluation_years: 2}
 
 # The carrier `own` is the village's own generation. Only it may be stored, made into hydrogen or exported.
 # The carrier `electricity` serves demand, from `own`, the grid, the battery and the fuel cell.
@@ -195,15 +195,17 @@ cases:
     <<: *compared
     scenarios: {kind: design_days, days: 48, linked: true, drawn_from: *two_years}
 
-  # The paper's full experiment, on years that keep their spells of weather. The design comes from 20 of them.
-  saa_paper: &full_size
-    scenarios.count: 20
-    saa: {replications: 10, years: 10, evaluation_years: 25}
-    analyses.value_of_information: false
+  # The paper's full experiment, on years that keep their spells of weather. Those differ much in what
+  # they need, so the case's own design comes from many. The solver's gap counts towards the SAA's.
+  saa_paper:
+    <<: &full_size
+      saa: {replications: 10, years: 10, evaluation_years: 25}
+      analyses.value_of_information: false
+    scenarios.count: 50
+    solver.gap: 0.0005
   # The same with the paper's sampler, whose years have no levels of their own and so differ less.
   saa_independent_hours: &as_published
     <<: *full_size
-    scenarios.count: 5
     scenarios.sampler: independent_hours
     scenarios.annual_variation: {}
   saa_appendix_d:

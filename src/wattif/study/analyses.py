@@ -18,11 +18,11 @@ class Saa(Section):
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 10
     """The number of years in each sample (N)."""
     evaluation_years: Annotated[int, Field(ge=2, le=MAX_YEARS)] = 25
-    """The number of years on which the designs are compared (N'). The chosen design is then evaluated on as
-    many fresh years."""
+    """The number of years on which the samples' designs are compared (N'). The best is then evaluated on as
+    many fresh years, for the unpaired figures."""
     target_gap: Annotated[float, Field(gt=0, lt=1)] | None = None
     """If given, `years` and `evaluation_years` are doubled until the 95% confidence limit of the gap is at
-    most this share of the cost."""
+    most this share of the cost. On the way, a design that does better replaces the case's own."""
     max_years: Annotated[int, Field(ge=1, le=MAX_YEARS)] | None = None
     """The value of `years` at which the doubling stops. By default it is 8 times `years`."""
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from wattif.constants import SAA
 from wattif.report.chart import Axis, Chart, Mark, Panel
 from wattif.report.charts.design import size_panels
 from wattif.report.charts.parts import bars
@@ -36,7 +37,8 @@ def differ(found: Findings, case: str) -> bool:
 
 def comparison(found: Findings, case: str) -> Chart | None:
     rows = found.table("comparison", case)
-    rows = rows.dropna(subset="cost") if len(rows) else rows
+    # The SAA's design is made for other years, so on these it would only look worse than the methods'.
+    rows = rows[rows["method"] != SAA].dropna(subset="cost") if len(rows) else rows
     if len(rows) < 2:
         return None
     panels = [

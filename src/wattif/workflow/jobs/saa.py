@@ -119,7 +119,7 @@ def design(job: Any) -> None:
     last = read_rows(job.input.candidate[0])
     solution, outcome, operation = Solution("failed"), Outcome("failed", NOT_REPLACED), None
     if last and last["source"]["method"][0] == SAA:
-        message = "The SAA found this design on its way to `saa.target_gap`."
+        message = "This design is recommended, as it did better on further years. See `saa.target_gap`."
         solution = Solution("feasible", design=_design(last), message=message)
         program = Program.load(job.input.evaluation)
         outcome, operation = score(program, program, solution, _settings(job, last), billing(job)[1])
