@@ -53,7 +53,7 @@ def written_out(rho):
     b, c = np.tile([-1.0, 0, 0, 0], 3), np.kron(LOAD, [0, 1, 0, 0])
     cost = np.array([9 / 3, 0, 7, 0, 0, 0, 20])
     bounds = [(0, None), (0, None), (0, 10), (0, 2), (None, 1), (None, 1), (0, None)]
-    z, y, pi = np.array([[1.5, 0, 0, 0.5, 0, 0, load] for load in LOAD]), 1.5, np.zeros(12)
+    z, y, pi = np.outer(LOAD, [0, 0, 0, 0, 0, 0, 1]), 0.0, np.zeros(12)
 
     def best(n, rest):
         def lagrangian(x):
@@ -80,11 +80,9 @@ def test_the_iterates_are_those_of_the_equations():
     copies = Copies(three_hours(0.1, tank=store(size=2)), 1 / 24, investing=False)
     rows = RelaxedRows(copies)
     size = copies.program.columns.where(technology="sun", role="capacity")[rows.columns].argmax()
-    columns = copies.program.columns
-    start = 1.5 * columns.where(technology="sun", role="capacity") + 0.5 * columns.where(role="level")
     prices = np.r_[np.full(3, 9 / 3), np.zeros(9)]
     with worker_pool(ProximalBlock, rows.blocks, HOURLY) as pool:
-        found = list(islice(updates(rows, pool, 2, start, prices), 8))
+        found = list(islice(updates(rows, pool, 2, prices), 8))
         for ours, theirs in zip(found, islice(written_out(2), 8), strict=True):
             assert (ours.centre[size], ours.primal, ours.dual) == pytest.approx(theirs, rel=1e-3)
 

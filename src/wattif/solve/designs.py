@@ -1,6 +1,7 @@
 """Designs that a heuristic proposes, made to keep the study's size limits and budget."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -125,6 +126,8 @@ def covering_design(program: Program, capacities: Floats) -> Floats:
 class Incumbent:
     """The best design so far, judged by operating it over the whole connected year."""
 
+    margins: Sequence[Sequence[float]] = MARGINS
+
     def __init__(self, program: Program, settings: Settings, guess: Floats | None = None) -> None:
         self._program, self._settings = program, replace(settings, time_limit=None)
         self._values = guess  # where the next operation starts
@@ -133,18 +136,20 @@ class Incumbent:
 
     def consider(self, *capacities: Floats) -> None:
         """Try designs that cover each of these."""
-        for margins in MARGINS:
+        for margins in self.margins:
             designs = [covering_design(self._program, each * m) for each in capacities for m in margins]
             gap, price = self._settings.gap, np.abs(self._program.cost[self._program.builds])
             designs = [
                 snapped_design(self._program, each, gap / 10 * float(price @ each), gap) for each in designs
             ]
-            runs = operate_each(self._program, designs, self._settings, self._values, explain=False)
-            if operable := [run for run in runs if run.values is not None]:
+            if operable := [run for run in self._operate(designs) if run.status == "feasible"]:
                 run = min(operable, key=lambda each: each.objective)
                 if run.objective < self.cost:
                     self.design, self.cost, self._values = run.design, run.objective, run.values
                 return
+
+    def _operate(self, designs: list[Floats]) -> list[Solution]:
+        return operate_each(self._program, designs, self._settings, self._values, explain=False)
 
     def solution(self, objective: float, bound: float, history: list[Progress], message: str) -> Solution:
         if self.design is not None:

@@ -11,11 +11,12 @@ from wattif.solve.blocks.thread_pool import WorkerPool
 from wattif.solve.lagrangian.admm.iterations import Iterate, best_design
 from wattif.solve.lagrangian.admm.proximal import ProximalBlock, solve_blocks
 from wattif.solve.lagrangian.admm.relaxed_rows import RelaxedRows
-from wattif.solve.lagrangian.admm.start import Typical, coarse_solution
+from wattif.solve.lagrangian.admm.start import Typical
 from wattif.solve.lagrangian.copies import Copies, block_days, refuse_unless_linear
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.solution import Clock, Settings, Solution
 
+PENALTY = 0.2  # typical prices per typical size
 DIVERGED = 30  # times the first primal residual
 
 
@@ -35,19 +36,16 @@ def approximate_admm(program: Program, settings: Settings) -> Solution:
     refuse_unless_linear(program, "approximate_admm")
     clock = Clock(settings.time_limit)
     copies = Copies(program, block_days(program, settings), investing=False)
-    rows, coarse = RelaxedRows(copies), coarse_solution(copies, clock.left / 2)
-    start = np.zeros(len(copies.program.cost)) if coarse is None else coarse[0]
+    rows = RelaxedRows(copies)
     with worker_pool(ProximalBlock, rows.blocks, settings) as pool:
-        iterates = _iterates(copies, rows, pool, start, settings.gap)
-        return best_design("approximate_admm", copies.program, iterates, settings, clock, coarse and start)
+        iterates = _iterates(copies, rows, pool, settings.gap)
+        return best_design("approximate_admm", copies.program, iterates, settings, clock)
 
 
-def updates(
-    rows: RelaxedRows, pool: WorkerPool, penalty: float, start: Floats, prices: Floats
-) -> Iterator[Update]:
-    """From these values of the program's columns. They end if a subproblem finds no optimum."""
+def updates(rows: RelaxedRows, pool: WorkerPool, penalty: float, prices: Floats) -> Iterator[Update]:
+    """From sizes and terms of zero. They end if a subproblem finds no optimum."""
     a, b, centre = rows.of_blocks, rows.of_centre, ProximalBlock(rows.centre)
-    (z, y), holders = rows.at(start), abs(b).sum(axis=0)
+    z, y, holders = np.zeros(a.shape[1]), np.zeros(b.shape[1]), abs(b).sum(axis=0)
     penalties = rows.by_block(np.full(len(z), penalty))
     while True:
         # 4.3.18a: each block takes all the others to stay where they were.
@@ -67,16 +65,14 @@ def updates(
         yield Update(investment + costs.sum(), z, y, prices, primal, dual)
 
 
-def _iterates(
-    copies: Copies, rows: RelaxedRows, pool: WorkerPool, start: Floats, gap: float
-) -> Iterator[Iterate]:
+def _iterates(copies: Copies, rows: RelaxedRows, pool: WorkerPool, gap: float) -> Iterator[Iterate]:
     typical, count, first = Typical(copies), len(rows.copied), 0.0
     # At these prices each block pays an equal part of the investment, as in 4.3.12a at prices of zero.
     shares, prices = np.zeros(len(copies.program.cost)), np.zeros(rows.of_blocks.shape[0])
     shares[copies.split.columns] = typical.shares
     prices[:count] = shares[rows.copied]
     tolerance = gap * math.sqrt(len(prices))
-    for now in updates(rows, pool, typical.price / typical.power, start, prices):
+    for now in updates(rows, pool, PENALTY * typical.price / typical.power, prices):
         first = first or max(now.primal, typical.power)
         if not now.primal < DIVERGED * first:
             return

@@ -27,7 +27,9 @@ def admm(program: Program, settings: Settings) -> Solution:
     start = coarse_start(copies, clock.left / 2)
     with worker_pool(ProximalBlock, copies.locals, settings) as pool:
         iterates = _iterates(copies, pool, start, settings.gap)
-        return best_design("admm", copies.program, iterates, settings, clock, start.values)
+        return best_design(
+            "admm", copies.program, iterates, settings, clock, start.values, until_stalled=True
+        )
 
 
 def _iterates(copies: Copies, pool: WorkerPool, start: Start, gap: float) -> Iterator[Iterate]:

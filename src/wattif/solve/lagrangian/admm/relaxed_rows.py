@@ -17,9 +17,6 @@ class _Part:
     sizes: Ints  # the program's columns
     rows: Ints  # the program's rows
     terms: sparse.csr_array  # its `local.copies`, as sums of its slacks and of its columns that can move
-    reads: (
-        sparse.csr_array
-    )  # its `local.copies` from the program's values; empty for the terms of its own rows
 
 
 class RelaxedRows:
@@ -50,7 +47,6 @@ class RelaxedRows:
             parts.append(_part(program, cost, unit, found, own, rows, self.columns, period))
         *self.blocks, self.centre = (each.local for each in parts)
         self.terms = sparse.block_diag([each.terms for each in parts[:-1]], format="csr")
-        self._reads = sparse.vstack([each.reads for each in parts], format="csr")
 
         self.copied = np.concatenate(
             [each.sizes for each in parts[:-1]]
@@ -72,12 +68,6 @@ class RelaxedRows:
             (np.repeat([-1.0, 1.0], [count, len(long)]), (np.r_[np.arange(count), long], column)),
             shape=(height, len(self.centre.copies)),
         )
-
-    def at(self, values: Floats) -> tuple[Floats, Floats]:
-        """The z and y of the program's values. In its own rows, a block's term makes up the others'."""
-        both, terms = sparse.hstack([self.of_blocks, self.of_centre], format="csr"), self._reads @ values
-        terms -= np.where(np.diff(self._reads.indptr) == 0, both.T @ (both @ terms), 0)
-        return terms[: self.of_blocks.shape[1]], terms[self.of_blocks.shape[1] :]
 
     def by_block(self, values: Floats) -> list[Floats]:
         return np.split(values, np.cumsum([len(block.copies) for block in self.blocks[:-1]], dtype=int))
@@ -137,10 +127,4 @@ def _part(
         [[copied[:, moving], None], [matrix[relaxed][:, moving], slacks]], format="csr"
     )
     pulled = np.r_[sizes, len(columns) + np.arange(len(relaxed))]
-    foreign = (
-        sparse.diags_array(1.0 * ~np.isin(rows[relaxed], own_rows), shape=slacks.shape) @ matrix[relaxed]
-    )
-    read = sparse.vstack([copied, foreign], format="csr")
-    read.eliminate_zeros()
-    reads = sparse.csr_array((read.data, columns[read.indices], read.indptr), (len(pulled), len(cost)))
-    return _Part(Local(problem, pulled, columns[sizes], period), columns[sizes], rows[relaxed], terms, reads)
+    return _Part(Local(problem, pulled, columns[sizes], period), columns[sizes], rows[relaxed], terms)

@@ -65,7 +65,7 @@ def coarse_start(copies: Copies, seconds: float) -> Start:
     into finding the levels of seasonal stores.
     """
     typical, master, of = Typical(copies), copies.split.master, copies.shared
-    if (coarse := coarse_solution(copies, seconds)) is None:
+    if (coarse := _coarse_solution(copies, seconds)) is None:
         return Start(np.clip(0, master.lower, master.upper), typical.penalties, np.zeros(len(of)))
     values, duals = coarse
     at, shares = benders.start_at(copies.split, values), np.zeros(len(master.cost))
@@ -78,7 +78,7 @@ def coarse_start(copies: Copies, seconds: float) -> Start:
     return Start(at.point, np.where(known, price / at.scale, typical.penalties), prices, values)
 
 
-def coarse_solution(copies: Copies, seconds: float) -> tuple[Floats, Floats | None] | None:
+def _coarse_solution(copies: Copies, seconds: float) -> tuple[Floats, Floats | None] | None:
     """Values for all columns, and duals for the rows of the split program unless scenarios were left out."""
     program, horizon = copies.program, copies.program.horizon
     few = benders.likeliest_scenarios(program, benders.SCENARIO_STEPS // horizon.steps)
