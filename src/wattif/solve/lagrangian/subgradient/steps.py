@@ -61,7 +61,7 @@ class Steps:
         length = min(LONGEST, gain / max(self._squared_norm, 1e-12))  # Polyak's rule (4.3.2)
         # Only the part that survives the projection gains anything (Larsson et al. 1996).
         surviving = self._projected(slope, root, prices, length * unit)
-        self._squared_norm += DEFLECTION * (surviving @ surviving - self._squared_norm)
+        self._squared_norm += DEFLECTION * (float(surviving @ surviving) - self._squared_norm)
         change = length * (root @ surviving)
         return self._space.project(prices + unit * change / max(1, np.abs(change).max() / MOST_CHANGE))
 
