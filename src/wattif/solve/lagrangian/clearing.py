@@ -19,7 +19,9 @@ ENERGY_SHARE = 0.08  # stored energy doubles in price when a segment draws this 
 SIZE_RISE = 1.5  # over one scale, times the sum of what a segment pays and its plain share
 LEVEL_RISE = 0.3  # over one scale, times the price of the energy: a level matters less than its change
 SETTLED = 0.01  # of the year's cost: the worth of all that still differs or moves when the rounds end
-PENALTY = 1000  # times its price, for missing a quantity that is binding
+PENALTY = 1000  # times its price, for leaving less of a size or of stored energy than is binding
+# For leaving more energy, or another mean level. At the full penalty, plants would be built for a few MWh.
+MILD_PENALTY = 10
 TOKEN = 1e-5  # of a size's price, so that a segment to which it is free takes only what it needs
 
 
@@ -80,8 +82,9 @@ class Clearing:
         curves, below = around(agreed, self.prices, self._scale, self._rise), STEPS // 2
         sizes, stores = np.split(curves.prices, [self._builds], axis=-1)
         sizes[:below], sizes[below:] = -PENALTY * self._size_price, self._size_price
-        penalty = PENALTY * np.tile(self._energy_price, 2) * self._probability
-        stores[:below], stores[below:] = -penalty, penalty
+        price = self._energy_price * self._probability
+        stores[:below] = -np.hstack([PENALTY * price, MILD_PENALTY * price])
+        stores[below:] = MILD_PENALTY * np.hstack([price, price])
         return _by_segment(curves)
 
     def overdrawn(self, answers: Answers, agreed: Floats) -> float:
