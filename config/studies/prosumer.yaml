@@ -47,7 +47,7 @@ scenarios: &years
   annual_variation: {spot: 0.15, households: 0.04}
 
 # To find how sure the design is, wattif sets it against the best design for each of several further samples.
-saa: {replications: 4, years: 4, evaluation_years: 2}
+saa: {replications: 3, years: 2, evaluation_years: 4}
 
 # The carrier `own` is the village's own generation. Only it may be stored, made into hydrogen or exported.
 # The carrier `electricity` serves demand, from `own`, the grid, the battery and the fuel cell.

@@ -202,14 +202,16 @@ def _to_narrow(found: Findings, result: Result, row: pd.Series) -> str:
 
 
 def _saving(found: Findings, result: Result) -> str:
-    if (rows := found.table("value_of_information", result)).empty:
+    own = result.method != SAA  # otherwise the figures are those of the design that it replaced
+    if (rows := found.table("value_of_information", result if own else result.case)).empty:
         return ""
     row = rows.iloc[0]
     noise = max(abs(result.outcome.cost) * max(result.study.solver.gap, 1e-9), 1e-6)
     if pd.isna(row["vss"]):
         text = "A design for average conditions could not be operated in every scenario."
     elif row["vss"] > noise:
-        text = f"It saves {money(result, row['vss'])} against a design for average conditions."
+        subject = "It" if own else "On the study's own scenarios, planning for them all"
+        text = f"{subject} saves {money(result, row['vss'])} against a design for average conditions."
     else:
         text = "A design for average conditions would do as well, within the solver's tolerance."
     if row["evpi"] > noise:

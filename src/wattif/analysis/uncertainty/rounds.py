@@ -44,7 +44,7 @@ def round_tables(
     each.insert(0, "replication", each.index + 1)
     each.insert(0, "years", years)
     row = paired(bounds, costs) | {"replications": count} | sizes | {"note": ""}
-    row |= {"method": candidate["source"]["method"][0] if candidate else None}
+    row |= {"method": candidate["source"]["method"][0] if candidate else ""}
     row |= unpaired(bounds, best_compared, fresh, risk)
     tables |= {"saa": pd.DataFrame([row]), "saa_replications": each}
     tables["saa"]["note"] = " ".join(_notes(tables, solves, bool(candidate), target))
