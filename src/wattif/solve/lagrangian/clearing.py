@@ -20,7 +20,7 @@ SIZE_RISE = 1.5  # over one scale, times the sum of what a segment pays and its 
 LEVEL_RISE = 0.3  # over one scale, times the price of the energy: a level matters less than its change
 SETTLED = 0.01  # of the year's cost: the worth of all that still differs or moves when the rounds end
 PENALTY = 1000  # times its price, for leaving less of a size or of stored energy than is binding
-# For leaving more energy, or another mean level. At the full penalty, plants would be built for a few MWh.
+# For a seasonal store's level, or more energy in it. At the full penalty, plants are built for a few MWh.
 MILD_PENALTY = 10
 TOKEN = 1e-5  # of a size's price, so that a segment to which it is free takes only what it needs
 
@@ -83,8 +83,10 @@ class Clearing:
         sizes, stores = np.split(curves.prices, [self._builds], axis=-1)
         sizes[:below], sizes[below:] = -PENALTY * self._size_price, self._size_price
         price = self._energy_price * self._probability
-        stores[:below] = -np.hstack([PENALTY * price, MILD_PENALTY * price])
-        stores[below:] = MILD_PENALTY * np.hstack([price, price])
+        # A store that one segment can fill or empty is short-term, and its level decides the next peak.
+        change, level = np.split(self._scale[:, self._builds :], 2, axis=1)
+        missed = np.where(level > change, MILD_PENALTY, PENALTY) * price
+        stores[:below], stores[below:] = -np.hstack([PENALTY * price, missed]), np.hstack([missed, missed])
         return _by_segment(curves)
 
     def overdrawn(self, answers: Answers, agreed: Floats) -> float:
