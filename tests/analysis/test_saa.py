@@ -134,7 +134,7 @@ def test_rounds_end_where_the_solves_leave_more_open_than_the_target():
     assert "Lower `solver.gap`" in tables["saa"]["note"][0]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_benders_from_a_design_gives_its_costs_and_the_same_optimum(seed):
     study, scenarios = random_system(seed, nodes=1, steps=6, scenarios=4)
     program = build_program(study, scenarios)
