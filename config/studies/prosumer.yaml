@@ -196,13 +196,12 @@ cases:
     scenarios: {kind: design_days, days: 48, linked: true, drawn_from: *two_years}
 
   # The paper's full experiment, on years that keep their spells of weather. Those differ much in what
-  # they need, so the case's own design comes from many. The solver's gap counts towards the SAA's.
+  # they need, so the case's own design comes from many.
   saa_paper:
     <<: &full_size
       saa: {replications: 10, years: 10, evaluation_years: 25}
       analyses.value_of_information: false
-    scenarios.count: 50
-    solver.gap: 0.0005
+    scenarios.count: 20
   # The same with the paper's sampler, whose years have no levels of their own and so differ less.
   saa_independent_hours: &as_published
     <<: *full_size
