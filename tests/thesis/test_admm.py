@@ -5,13 +5,14 @@ import pytest
 from systems import EXACT, demand, plant, program_of, source, store
 
 from wattif.solve.blocks.pool import worker_pool
-from wattif.solve.lagrangian.admm.incumbent import InteriorIncumbent, interior_cost
+from wattif.solve.interior import interior_operation
+from wattif.solve.lagrangian.admm.incumbent import InteriorIncumbent
 from wattif.solve.lagrangian.admm.iterations import Iterate, best_design
 from wattif.solve.lagrangian.admm.proximal import ProximalBlock, solve_blocks
 from wattif.solve.lagrangian.admm.start import coarse_start
 from wattif.solve.lagrangian.copies import Copies
 from wattif.solve.methods import solve
-from wattif.solve.operate import operate
+from wattif.solve.operate import first_stage_values, operate
 from wattif.solve.program.solution import Clock, Settings
 
 
@@ -44,12 +45,17 @@ def test_where_longer_steps_lose_nothing_the_blocks_choose_the_optimum_at_once(s
 
 
 @pytest.mark.parametrize("size", [0.05, 3])
-def test_an_interior_point_gives_a_design_the_cost_that_simplex_gives(size):
+def test_an_interior_point_gives_a_design_the_cost_that_simplex_gives(size, monkeypatch):
     program = capped(1, allow_unserved=False)
     design = np.maximum(size, program.lower[program.builds])
     operated = operate(program, design, EXACT, explain=False)
     assert (operated.status == "feasible") == (size == 3)
-    assert interior_cost(program, design) == (pytest.approx(operated.objective) if size == 3 else None)
+    values = interior_operation(program, first_stage_values(program, design), 1e-8)
+    assert program.total_cost(values) == pytest.approx(operated.objective) if size == 3 else values is None
+    monkeypatch.setattr("wattif.solve.operate.LARGE_ROWS", 0)
+    as_if_large = operate(program, design, EXACT, explain=False)
+    assert as_if_large.status == operated.status
+    assert as_if_large.objective == pytest.approx(operated.objective, nan_ok=True)
     best = InteriorIncumbent(program, EXACT)
     best.consider(*[np.full(program.first_stage, size)] * 2)
     assert best.cost == (pytest.approx(operated.objective) if size == 3 else np.inf)

@@ -15,9 +15,7 @@ from wattif.solve.program import Floats, LinearProblem, Program
 from wattif.solve.program.extensive_form import row_duals, whole_problem
 from wattif.solve.program.presolve import presolve
 from wattif.solve.program.solution import Clock, OutOfTime, Progress, Settings, Solution, relative_gap
-from wattif.solve.shape import LARGE_ROWS, QUICK_ROWS, SLIM, best_solver
-
-SHARP = 1e-8  # short of this gap, an interior point has traces of every technology
+from wattif.solve.shape import LARGE_ROWS, QUICK_ROWS, SHARP, SLIM, best_solver
 
 Found = (
     tuple[Floats, float, Floats | None] | None

@@ -12,11 +12,13 @@ from wattif.solve.blocks.pool import worker_pool
 from wattif.solve.blocks.solver import Request, UnboundedBlock, WarmBlock
 from wattif.solve.blocks.split import Block, Split, split
 from wattif.solve.explain import no_optimum
+from wattif.solve.interior import interior_operation, suits_interior
 from wattif.solve.program import NONE, Floats, Ints, LinearProblem, Program
 from wattif.solve.program.extensive_form import whole_problem
 from wattif.solve.program.presolve import presolve
 from wattif.solve.program.reduce import fold_bounds, pooled_rows
 from wattif.solve.program.solution import Clock, OutOfTime, Settings, Solution, relative_gap
+from wattif.solve.shape import LARGE_ROWS, SHARP
 from wattif.solve.switching.scenarios import SwitchedOperation
 
 DEPENDENT = ("installed", "excess")  # the roles of priced columns whose values follow from the design
@@ -56,6 +58,8 @@ def operate_each(
         found = iter([_each_scenario(smaller, first, settings, deadline) for first in valid])
     elif len(years.master.cost) > smaller.first_stage or smaller.integer_operation:
         found = iter([_all_years(smaller, first, settings, deadline) for first in valid])
+    elif guess is None and settings.basis is None and suits_interior(program, LARGE_ROWS):
+        found = iter([_large_year(smaller, years, first, settings, deadline) for first in valid])
     else:
         start = None if guess is None else presolved.reduce(guess)
         found = iter(_year_by_year(years, valid, settings, start, deadline))
@@ -130,6 +134,14 @@ def settled(program: Program, solution: Solution) -> Solution:
     values[dependent] = first[dependent]
     cost = program.total_cost(values)
     return replace(solution, values=values, objective=cost, lower_bound=min(solution.lower_bound, cost))
+
+
+def _large_year(
+    program: Program, years: Split, first: Floats, settings: Settings, deadline: float
+) -> Floats | None:
+    """Only simplex can tell that there is no operation."""
+    values = interior_operation(program, first, SHARP, deadline - time.time())
+    return _year_by_year(years, [first], settings, None, deadline)[0] if values is None else values
 
 
 def _year_by_year(

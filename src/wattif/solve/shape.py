@@ -15,6 +15,7 @@ WARM_ROWS = 1_000_000  # HiGHS holds about a gigabyte for these
 SMALL_ROWS = 10_000  # the simplex method solves these in less time than PyPSA takes to build them
 QUICK_ROWS = 30_000  # below, every route takes seconds, and sharp sizes are worth the wait
 LARGE_ROWS = 300_000  # from here, solving beyond the gap or operating a year again is worth nobody's wait
+SHARP = 1e-8  # short of this gap, an interior point has traces of every technology
 HUGE_ENTRIES = 20_000_000  # the band solver takes some 8 GB for these, and Benders' blocks far less
 # The width of a band and its border together. A slim one is quickly solved beyond the gap. Up to a narrow one
 # the band solver outruns PIQP, and up to a wide one too if it is long and most of its width is border.
