@@ -356,9 +356,9 @@ cases:
   compare_ireland_rounds_only:
     <<: [&rounds_only {methods: [consensus], solver.post_process: false}, *ireland]
   compare_sweden_rounds_only: {<<: [*rounds_only, *sweden]}
-  # The two larger cases, without the three methods that take longest.
+  # The two larger cases, without the four methods that take longest.
   quick_british_isles:
-    <<: [&quick {methods: [full, benders, sequential, isolated, consensus]}, *british_isles]
+    <<: [&quick {methods: [full, benders, sequential, isolated]}, *british_isles]
   quick_iberia: {<<: [*quick, *iberia]}
 
 # Each is a large solve, so these run only when named: wattif run europe --case 'iberia*'
