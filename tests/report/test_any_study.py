@@ -11,6 +11,8 @@ from report.studies import solve
 
 from wattif.analysis.csvfile import read_table
 from wattif.errors import InputError
+from wattif.report.answer import warnings
+from wattif.report.findings import Findings
 from wattif.study.load import load_study
 
 NO_SERIES = """\
@@ -20,6 +22,7 @@ technologies:
   clinic: {kind: demand, load: 10}
   grid: {kind: grid, import_price: 0.2}
 """
+RAISED = "price of unserved demand was raised"
 # A missing number, a negative zero, an exponent, or the digits of a solver's noise.
 UNREADABLE = re.compile(r"\bnan\b|\binf\b|(?<![\w-])-0(\.0+)?(?![\d.])|\de[-+]\d|\d\.\d{9}", re.IGNORECASE)
 
@@ -69,9 +72,18 @@ def test_a_study_without_series_gets_a_report(tmp_path):
 
 
 def test_unserved_demand_is_part_of_the_answer(tmp_path):
-    *_, printed = checked(tmp_path, NO_SERIES.replace("0.2}", "0.2, import_limit: 6}"))
+    *_, printed = checked(tmp_path, NO_SERIES.replace("0.2}", "0.2, import_limit: 6, peak_charge: 500}"))
+    assert RAISED in " ".join(warnings(Findings(tmp_path / "results")))
     point = html.parse(tmp_path / "results" / "report.html").xpath(
         "string(//section[@id='answer']//dt[.='Unserved demand']/following-sibling::dd)"
     )
     sentence = "35 MWh of demand a year (40%) goes unserved."
     assert point.startswith(sentence) and sentence in printed
+
+
+def test_the_default_price_is_no_warning_where_only_demand_with_its_own_price_is_shed(tmp_path):
+    pump = "  pump: {kind: demand, load: 1, unserved_price: 0.1}\n"
+    found = Findings(solve(tmp_path, NO_SERIES.replace("0.2}", "0.2, peak_charge: 500}") + pump))
+    assert found.unserved(found.results[0])[0] == pytest.approx(8760)
+    assert found.noted("warning")["text"].str.contains(RAISED).any()
+    assert RAISED not in " ".join(warnings(found))

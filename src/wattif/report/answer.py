@@ -259,13 +259,20 @@ def warnings(found: Findings) -> list[str]:
     texts = [
         f"{listing(names, 4)}: {text}" if len(found.results) > 1 else text for text, names in about.items()
     ]
-    # The price of unserved demand does not bear on an answer that serves all of it. The table of data has it.
-    sheds = any(found.unserved(result)[1] for result in found.results)
+    # The default price of unserved demand bears only on an answer that pays it. The table of data has it.
+    sheds = any(_sheds_at_the_default_price(found, result) for result in found.results)
     notes = found.noted("warning")[["series", "text"]].values
     texts += [f"{series}: {text}" for series, text in notes if sheds or series != "unserved_price"]
     if len(texts) > MOST_WARNINGS:
         texts[MOST_WARNINGS:] = [f"{len(texts) - MOST_WARNINGS} more are in the tables of cases and data."]
     return texts
+
+
+def _sheds_at_the_default_price(found: Findings, result: Result) -> bool:
+    if not found.unserved(result)[1]:
+        return False
+    shed = found.table("costs", result).query("part == 'unserved' and cost > 0")["technology"]
+    return any(getattr(result.study.technologies.get(name), "unserved_price", None) is None for name in shed)
 
 
 def _case_warnings(found: Findings, result: Result) -> Iterator[str]:
