@@ -34,8 +34,13 @@ class Run:
     piqp: float = 0
 
 
+SHEDDING = tuple(
+    f"technologies.{name}.unserved_price=10" for name in ("households", "farm", "treatment_plant")
+)
+
+
 def _years(count: int, **peers: float) -> Case:
-    return Case("prosumer", "base", ("saa=null", f"scenarios.count={count}"), **peers)
+    return Case("prosumer", "base", (*SHEDDING, "saa=null", f"scenarios.count={count}"), **peers)
 
 
 def _europe(case: str, *overrides: str, **peers: float) -> Case:
@@ -45,7 +50,7 @@ def _europe(case: str, *overrides: str, **peers: float) -> Case:
 
 
 CASES = {
-    "prosumer_1_year": Case("prosumer", "waste_heat", highs=20, piqp=5, algorithm="ipx"),
+    "prosumer_1_year": Case("prosumer", "waste_heat", SHEDDING, highs=20, piqp=5, algorithm="ipx"),
     "regions_1_period": Case("regions", "one_period", highs=10, piqp=5),
     "prosumer_10_years": _years(10, piqp=5),
     "prosumer_100_years": _years(100),
@@ -68,7 +73,7 @@ def _regions(*overrides: str) -> Case:
 
 
 def _prosumer(case: str, *overrides: str) -> Case:
-    return Case("prosumer", case, ("saa=null", *overrides))
+    return Case("prosumer", case, (*SHEDDING, "saa=null", *overrides))
 
 
 TWO_PERIODS = "periods=[2030,2050]"
