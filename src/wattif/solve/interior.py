@@ -30,7 +30,7 @@ def interior_operation(
     """The values of all columns, given those of the first stage. None if no checked operation is found."""
     count = len(first)
     fixed = fold_bounds(program.with_first_stage(program.cost[:count], first, first))
-    # A design that just meets a limit can cross it by rounding, which `_meets_rows` checks.
+    # A design that just meets a limit can cross it by rounding, so the answer is checked.
     presolved = presolve(replace(fixed, upper=np.maximum(fixed.lower, fixed.upper)), merge=True)
     fixed = presolved.program
     known, operated = fixed.matrix[:, :count] @ first, abs(fixed.matrix[:, count:]).sum(axis=1) > 0
@@ -38,11 +38,5 @@ def interior_operation(
     with suppress(SolveError), Piqp() as piqp:
         if (answer := piqp.solve_linear(fixed.take(operated, slice(count, None)), gap, seconds)).solved:
             values = presolved.restore(np.concatenate([first, answer.values]))
-            return values if _meets_rows(program, values) else None
+            return values if program.violation(values, program.units()[0]) <= TOLERANCE else None
     return None
-
-
-def _meets_rows(program: Program, values: Floats) -> bool:
-    activity, size = program.matrix @ values, program.units()[0] + abs(program.matrix) @ np.abs(values)
-    missed = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    return bool((missed <= TOLERANCE * size).all())

@@ -47,18 +47,23 @@ def operate_each(
     guess: Floats | None = None,
     explain: bool = True,
     seconds: float = math.inf,
+    interior: bool = False,
 ) -> list[Solution]:
-    """Several designs. Each starts from the basis of the one before, so it costs a fraction of the first."""
+    """Several designs. Each starts from the basis of the one before, so it costs a fraction of the first.
+
+    A large year with no start goes to an interior-point solver instead. `interior` asks for that.
+    """
     deadline, presolved = time.time() + seconds, presolve(program, merge=True)
     smaller, firsts = presolved.program, [first_stage_values(program, design) for design in designs]
     valid, years = [first for first in firsts if first is not None], split(smaller, None, soft_limits=False)
+    cold = guess is None and settings.basis is None
     if smaller.integer_steps:
         found = iter(_switched(smaller, valid, settings, deadline))
     elif smaller.integer_operation and not pooled_rows(smaller).any():
         found = iter([_each_scenario(smaller, first, settings, deadline) for first in valid])
     elif len(years.master.cost) > smaller.first_stage or smaller.integer_operation:
         found = iter([_all_years(smaller, first, settings, deadline) for first in valid])
-    elif guess is None and settings.basis is None and suits_interior(program, LARGE_ROWS):
+    elif interior or (cold and suits_interior(program, LARGE_ROWS)):
         found = iter([_large_year(smaller, years, first, settings, deadline) for first in valid])
     else:
         start = None if guess is None else presolved.reduce(guess)

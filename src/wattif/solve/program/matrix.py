@@ -147,10 +147,14 @@ class LinearProblem:
         )
         return LinearProblem(matrix, *sides, self.cost * columns / total, *bounds, self.integer)
 
-    def violation(self, values: Floats) -> float:
-        """The most by which a row or bound is missed, relative to the size of its terms."""
-        typical = self.units()[0]
-        least = np.clip(1, typical / 1e4, typical)  # the size of terms that are all zero, in any unit
+    def violation(self, values: Floats, least: float | None = None) -> float:
+        """The most by which a row or bound is missed, relative to the size of its terms.
+
+        `least` is added to that size, for terms that are all zero. The default suits any unit.
+        """
+        if least is None:
+            typical = self.units()[0]
+            least = float(np.clip(1, typical / 1e4, typical))
         activity, size = self.matrix @ values, least + abs(self.matrix) @ np.abs(values)
         rows = np.maximum(self.row_lower - activity, activity - self.row_upper) / size
         bounds = np.maximum(self.lower - values, values - self.upper) / (least + np.abs(values))

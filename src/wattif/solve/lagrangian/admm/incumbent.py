@@ -1,13 +1,12 @@
 """How the designs of ADMM's iterates are judged."""
 
 from wattif.solve.designs import MARGINS, Incumbent
-from wattif.solve.interior import interior_operation, suits_interior
-from wattif.solve.operate import first_stage_values
+from wattif.solve.interior import suits_interior
+from wattif.solve.operate import operate_each
 from wattif.solve.program import Floats, Program
 from wattif.solve.program.solution import Settings, Solution
 
 INTERIOR_ROWS = 120_000  # simplex is as fast below
-GAP = 1e-7
 
 
 def incumbent(program: Program, settings: Settings, guess: Floats | None) -> Incumbent:
@@ -28,11 +27,4 @@ class InteriorIncumbent(Incumbent):
         super().consider(agreed * MARGINS[0][-1], *greatest)
 
     def _operate(self, designs: list[Floats]) -> list[Solution]:
-        runs = []
-        for design in designs:
-            first = first_stage_values(self._program, design)
-            if first is None or (values := interior_operation(self._program, first, GAP)) is None:
-                runs += super()._operate([design])
-            else:
-                runs.append(Solution("feasible", self._program.total_cost(values), design=design))
-        return runs
+        return operate_each(self._program, designs, self._settings, explain=False, interior=True)
