@@ -66,10 +66,11 @@ class Benders:
             self._presolved = presolve(with_shortfalls(program), merge=True)
             smaller = self._presolved.program
             self.split = parts = split(smaller, settings.segment_days or segment_days(smaller))
-            given = settings if len(parts.master.cost) == smaller.first_stage else Settings()
-            pool = worker_pool(block_solver(smaller), parts.blocks, settings, given.basis)
+            whole_years = len(parts.master.cost) == smaller.first_stage
+            design, basis = (settings.start, settings.basis) if whole_years else (None, None)
+            pool = worker_pool(block_solver(smaller), parts.blocks, settings, basis)
             self._subproblems = Subproblems(parts, resources.enter_context(pool), settings)
-            self._given = None if given.start is None else first_stage_values(smaller, given.start)
+            self._given = None if design is None else first_stage_values(smaller, design)
             self._given_costs: Floats | None = None
             self._checkpoint = Checkpoint(settings.checkpoint, parts)
             if saved := self._checkpoint.load():
