@@ -131,7 +131,7 @@ def test_every_item_is_drawn(made, name):
 def test_the_gallery_links_every_item(tmp_path):
     write_gallery(tmp_path)
     page = (tmp_path / "index.html").read_text(encoding="utf-8")
-    assert len(ITEMS) >= 48 and all(f'"{name}.png"' in page for name in ITEMS)
+    assert len(ITEMS) == 51 and all(f'"{name}.png"' in page for name in ITEMS)
 
 
 @pytest.mark.parametrize("name", ["hub_sweeps", "methods"])
