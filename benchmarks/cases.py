@@ -37,10 +37,11 @@ class Run:
 SHEDDING = tuple(
     f"technologies.{name}.unserved_price=10" for name in ("households", "farm", "treatment_plant")
 )
+INDEPENDENT = "scenarios.stratified=false"
 
 
 def _years(count: int, **peers: float) -> Case:
-    return Case("prosumer", "base", (*SHEDDING, "saa=null", f"scenarios.count={count}"), **peers)
+    return Case("prosumer", "base", (*SHEDDING, "saa=null", INDEPENDENT, f"scenarios.count={count}"), **peers)
 
 
 def _europe(case: str, *overrides: str, **peers: float) -> Case:
@@ -97,9 +98,9 @@ VARIATIONS = [
     _prosumer("waste_heat", "time.step=6"),
     _prosumer("no_connection_fee", "time.step=3"),
     _prosumer("self_sufficient"),
-    _prosumer("base", "time.step=3", "scenarios.count=2"),
-    _prosumer("base", "time.step=6", "scenarios.count=6"),
-    _prosumer("base", "time.step=6", "scenarios.count=4", "risk.measure=cvar"),
+    _prosumer("base", INDEPENDENT, "time.step=3", "scenarios.count=2"),
+    _prosumer("base", INDEPENDENT, "time.step=6", "scenarios.count=6"),
+    _prosumer("base", INDEPENDENT, "time.step=6", "scenarios.count=4", "risk.measure=cvar"),
     Case("microgrid", "design_days"),
     Case("microgrid", "base", ("time.step=4", "scenarios.count=2")),
     Case("hub", "base"),

@@ -65,6 +65,7 @@ rule saa_replication:
         settings=read(solver_settings),
         model=read(model_settings),
         years=lambda wildcards: analyses.saa_sizes(studies.study(wildcards), wildcards)["years"],
+        stratified=read(lambda study: study.saa.stratified),
     script:
         "../scripts/analysis/saa_replication.py"
 
@@ -122,6 +123,7 @@ rule saa:
     params:
         study=studies.study,
         sizes=lambda wildcards: analyses.saa_sizes(studies.study(wildcards), wildcards),
+        stratified=read(lambda study: study.saa.stratified),
         target=read(lambda study: study.saa.target_gap),
     script:
         "../scripts/analysis/saa.py"

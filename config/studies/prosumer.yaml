@@ -44,10 +44,11 @@ series:
 scenarios: &years
   kind: sampled
   count: 5
+  stratified: true              # so that few years spread evenly over what can be drawn
   annual_variation: {spot: 0.15, households: 0.04}
 
 # To find how sure the design is, wattif sets it against the best design for each of several further samples.
-saa: {replications: 3, years: 2, evaluation_years: 4}
+saa: {replications: 4, years: 5, evaluation_years: 4, stratified: true}
 
 # The carrier `own` is the village's own generation. Only it may be stored, made into hydrogen or exported.
 # The carrier `electricity` serves demand, from `own`, the grid, the battery and the fuel cell.
@@ -179,7 +180,7 @@ cases:
 
   # Each of these designs is scored on the same two whole years: wattif run prosumer --case 'days_*'
   days_all: &compared
-    scenarios: &two_years {<<: *years, count: 2}
+    scenarios: &two_years {<<: *years, count: 2, stratified: false}
     saa: null
     analyses.value_of_information: false
   days_12:
@@ -196,17 +197,17 @@ cases:
     scenarios: {kind: design_days, days: 48, linked: true, drawn_from: *two_years}
 
   # The paper's full experiment, on years that keep their spells of weather. Those differ much in what
-  # they need, so the case's own design comes from many.
+  # they need, so the case's own design comes from many. The solves' own gaps count towards the limit.
   saa_paper:
-    <<: &full_size
-      saa: {replications: 10, years: 10, evaluation_years: 25}
-      analyses.value_of_information: false
-    scenarios.count: 20
-  # The same with the paper's sampler, whose years have no levels of their own and so differ less.
+    saa: {replications: 10, years: 10, evaluation_years: 25, stratified: true}
+    analyses.value_of_information: false
+    scenarios.count: 40
+    solver.gap: 0.0003
+  # The same with the paper's sampler, whose years are independent and have no levels of their own.
   saa_independent_hours: &as_published
-    <<: *full_size
-    scenarios.sampler: independent_hours
-    scenarios.annual_variation: {}
+    saa: {replications: 10, years: 10, evaluation_years: 25}
+    analyses.value_of_information: false
+    scenarios: {kind: sampled, count: 5, sampler: independent_hours}
   saa_appendix_d:
     <<: [*as_published, *purchases]
 

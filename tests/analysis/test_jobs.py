@@ -102,6 +102,16 @@ def test_saa_grows_until_its_target_and_the_report_has_the_design_that_met_it(tm
     assert len(uncertainty.saa(found, "base").panels) == 1
 
 
+def test_stratified_samples_of_a_table_hold_each_scenario_once_so_the_gap_is_exact(tmp_path):
+    saa = "saa={replications: 2, years: 3, evaluation_years: 2, stratified: true}"
+    tables = run(tmp_path, saa, "analyses.value_of_information=false")
+    row = tables["saa"].iloc[0]
+    assert row[["lower", "upper", "upper_se", "gap_upper_95"]].tolist() == approx(
+        [10000, 10000, 0, 0], abs=0.1
+    )
+    assert row["stratified"]
+
+
 def test_saa_of_a_study_without_a_feasible_design_says_so(tmp_path):
     off_grid = "technologies.grid.enabled=false", "technologies.load.allow_unserved=false"
     saa = "saa={replications: 2, years: 1, evaluation_years: 2}", "analyses.value_of_information=false"
@@ -112,10 +122,11 @@ def test_saa_of_a_study_without_a_feasible_design_says_so(tmp_path):
 
 def test_the_papers_experiment_is_separate_jobs_and_shares_them_with_a_smaller_one(tmp_path):
     more = """saa: {replications: 10, years: 30}
-cases: {smaller: {saa.replications: 4}, other: {seed: 2}}
+cases: {smaller: {saa.replications: 4}, other: {seed: 2}, even: {saa.stratified: true}}
 """
     plan = Plan.load(runs.write_tiny(tmp_path, more))
-    for case, owner, count in (("base", "base", 10), ("smaller", "base", 4), ("other", "other", 10)):
+    owners = [("base", "base", 10), ("smaller", "base", 4), ("other", "other", 10), ("even", "even", 10)]
+    for case, owner, count in owners:
         jobs = analyses.replications(plan, {"case": case, "round": "1"})
         assert [job["analysed"] for job in jobs] == [owner] * count
     paper, names = Plan.load("prosumer", ["saa_paper"]), {"case": "saa_paper", "round": "1"}

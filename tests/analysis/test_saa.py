@@ -8,11 +8,13 @@ import pytest
 from analysis.cases import plants
 from pytest import approx
 from scipy import stats
+from scipy.special import ndtr
 from systems import EXACT, random_system
 
 from wattif.analysis.uncertainty.rounds import round_tables, settled
 from wattif.analysis.uncertainty.saa import SIZE, paired, sample_costs, scores, unpaired, yearly_costs
 from wattif.model.program import build_program
+from wattif.scenarios.samplers.stratified import year_streams
 from wattif.solve.methods import solve
 from wattif.solve.operate import basis_of
 from wattif.solve.program.risk import RiskMeasure
@@ -51,17 +53,24 @@ def priced(designs, load):
     return designs + 4 * (load - np.array(designs)).clip(min=0)
 
 
-def trial(seed, risk, sizes, optimise=by_hand, cost=priced):
+def trial(seed, risk, sizes, optimise=by_hand, cost=priced, stratified=False):
     """The candidate is the best design for some years of its own."""
     rng, (own, replications, years, further) = np.random.default_rng(seed), sizes
-    (candidate,), _ = optimise(rng.uniform(0, 100, (1, own)), risk)
-    designs, bounds = optimise(samples := rng.uniform(0, 100, (replications, years)), risk)
+
+    def loads(use, count, years):
+        if not stratified:
+            return rng.uniform(0, 100, (count, years))
+        samples = (year_streams(seed, (use, k), years, True) for k in range(count))
+        return 100 * ndtr([[year.normal("load", 1)[0] for year in sample] for sample in samples])
+
+    (candidate,), _ = optimise(loads(0, 1, own), risk)
+    designs, bounds = optimise(samples := loads(1, replications, years), risk)
     compared = cost([*designs, candidate], rng.uniform(0, 100, further))
     best = scores(compared[:-1], risk).argmin()
     (fresh,) = cost([designs[best]], rng.uniform(0, 100, further))
     costs = sample_costs(cost([candidate], samples.ravel()).reshape(samples.shape), compared[-1], risk)
     truth = {"cost": true_cost(candidate[0], risk), "unpaired_cost": true_cost(designs[best][0], risk)}
-    return paired(bounds, costs) | unpaired(bounds, compared[best], fresh, risk) | truth
+    return paired(bounds, costs, stratified) | unpaired(bounds, compared[best], fresh, risk) | truth
 
 
 def trials(count, *arguments):
@@ -96,6 +105,18 @@ def test_the_limit_covers_in_95_of_100_trials_at_the_default_sizes(risk):
 @pytest.mark.parametrize("risk", [NEUTRAL, AVERSE])
 def test_the_limit_covers_with_three_samples_of_two_years(risk):
     assert coverage(trials(600, risk, (2, 3, 2, 4)), risk) >= 0.95
+
+
+@pytest.mark.parametrize("risk", [NEUTRAL, AVERSE])
+@pytest.mark.parametrize("sizes", [(5, 4, 5, 4), (10, 10, 10, 25)])
+def test_stratified_years_narrow_the_limit_and_it_still_covers(risk, sizes):
+    found = trials(600, risk, sizes, by_hand, priced, True)
+    assert coverage(found, risk) >= 0.95 and coverage(found, risk, "unpaired_") >= 0.9
+    assert found["gap_upper_95"].mean() < trials(100, risk, sizes)["gap_upper_95"].mean() / 3
+    if risk is NEUTRAL:
+        error = found["upper"] - found["cost"]
+        assert stats.ttest_1samp(error, 0).pvalue > 0.01
+        assert (found["upper_se"] ** 2).mean() == approx(error.var(), rel=0.2)
 
 
 def test_the_figures_are_those_of_the_paired_t_test_and_of_welchs():

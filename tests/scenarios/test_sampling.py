@@ -14,6 +14,7 @@ from wattif.scenarios.samplers.statistics import statistics
 
 PV, WIND, SPEED = "pv@site:availability", "wind@site:availability", "wind@site:wind_speed"
 SAMPLERS = ["base", "independent_hours"]
+RELEASED = {"base": [0.1147793, 0.2894519, 0.5889545], "independent_hours": [0.1165161, 0.2842227, 0.5902832]}
 
 
 @pytest.fixture(scope="module")
@@ -33,10 +34,16 @@ def test_a_year_depends_on_its_seed_stream_and_number_alone(bundled, case):
     study, built = bundled("prosumer", case)
     three = sample(study, built, 3, (7,))[WIND].values
     assert np.array_equal(sample(study, built, 2, (7,))[WIND], three[:2])
-    assert sample(study, built, study.scenarios.count, ()).identical(built.design)
+    assert sample(study, built, study.scenarios.count, (), stratified=True).identical(built.design)
     others = [sample(study, built, 1, stream) for stream in [(8,), (7, 0)]]
     others.append(sample(study.model_copy(update={"seed": 2}), built, 1, (7,)))
     assert len({year.tobytes() for year in [*three, *(other[WIND].values[0] for other in others)]}) == 6
+
+
+@pytest.mark.parametrize(("case", "means"), RELEASED.items())
+def test_a_seed_gives_the_years_that_it_gave_in_format_1(bundled, case, means):
+    years = sample(*bundled("prosumer", case), 2, (0, 1))
+    assert [years[name].mean().item() for name in (PV, WIND, "spot")] == pytest.approx(means, rel=1e-6)
 
 
 def test_another_process_draws_the_same_numbers():

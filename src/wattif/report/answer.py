@@ -163,7 +163,8 @@ def _sampling(found: Findings, result: Result) -> str:
         return "The years are a sample, and others could give another design." * sampled
     row = rows.iloc[0]
     note = row["note"] if pd.notna(row["note"]) else ""
-    samples = f"{row['replications']:.0f} further samples of {count(row['years'], 'year')}"
+    year = "stratified year" if row.get("stratified") == 1 else "year"
+    samples = f"{row['replications']:.0f} further samples of {count(row['years'], year)}"
     if pd.isna(limit := row["gap_upper_95"]):
         return f"A check on {samples} gave no confidence limit. {note}".strip()
     share = f" ({percent(limit / abs(row['upper']), 2)})" if row["upper"] else ""
@@ -195,7 +196,8 @@ def _to_narrow(found: Findings, result: Result, row: pd.Series) -> str:
         return "Most of that is what the samples' solves left open, so lower `solver.gap` or allow more time."
     better = BETTER_DESIGN.get(result.study.scenarios.kind)
     return (
-        "To narrow that, raise `saa.replications` and `saa.years`"
+        f"To narrow that, {'' if saa.stratified else 'set `saa.stratified`, '}"
+        "raise `saa.replications` and `saa.years`"
         + (f", and plan on {better}" if better else "")
         + ". `saa.target_gap` adds years until a limit is met."
     )

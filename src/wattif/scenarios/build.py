@@ -49,18 +49,22 @@ def from_inputs(study: Study, inputs: Inputs) -> ScenarioSet:
     return ScenarioSet(design, evaluation, notes, inputs.files, profiles, latitudes_of(inputs))
 
 
-def sample(study: Study, scenario_set: ScenarioSet, count: int, stream: tuple[int, ...]) -> xr.Dataset:
+def sample(
+    study: Study, scenario_set: ScenarioSet, count: int, stream: tuple[int, ...], stratified: bool = False
+) -> xr.Dataset:
     """`count` equally likely years, or a table's scenarios by their probabilities.
 
-    Different streams are independent. The study's own sampled years are the stream `()`.
+    Different streams are independent. The study's own sampled years are the stream `()`. Whether
+    those are `stratified` has no effect here.
     """
     if scenario_set.profiles is None:
-        rows = sampled_rows(study, scenario_set.design, count, stream)
+        rows = sampled_rows(study, scenario_set.design, count, stream, stratified)
         return with_case_statistics(rows, scenario_set.design)
     if count > MAX_YEARS:
         raise InputError(f"saa: {count:,} years are too many for one sample. Use at most {MAX_YEARS:,}.")
     spec = _whole_years(study)
     spec = spec if isinstance(spec, Sampled) else Sampled(kind="sampled")
+    spec = spec.model_copy(update={"stratified": stratified})
     years = resample(sampled_years(study, spec, scenario_set.profiles, count, stream), study.time.step)
     return with_case_statistics(years, scenario_set.design)
 
@@ -79,7 +83,7 @@ def _years(study: Study, profiles: pd.DataFrame) -> tuple[xr.Dataset, list[Note]
     real = whole_years(index, local_zone(study))
     text = (
         f"Sampled years, not observed ones: {spec.count} by `{spec.sampler}` with seed {study.seed}, "
-        f"from {len(real)} of data."
+        f"from {len(real)} of data.{' They are stratified.' * spec.stratified}"
     )
     if len(real) == 1:
         text += " They hold no weather beyond what that year has, so real years differ more."

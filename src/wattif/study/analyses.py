@@ -17,6 +17,9 @@ class Saa(Section):
     """The number of independent samples, each of which is solved on its own (M in the literature)."""
     years: Annotated[int, Field(ge=1, le=MAX_YEARS)] = 10
     """The number of years in each sample (N)."""
+    stratified: bool = False
+    """If true, the years of each sample are drawn together as a Latin hypercube, which on average narrows the
+    confidence limit at no cost in time."""
     evaluation_years: Annotated[int, Field(ge=2, le=MAX_YEARS)] = 25
     """The number of years on which the samples' designs are compared (N'). The best is then evaluated on as
     many fresh years, for the unpaired figures."""

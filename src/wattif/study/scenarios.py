@@ -39,6 +39,9 @@ class Sampled(Section):
     sampler: Literal["blocks", "independent_hours"] = "blocks"
     """`blocks` joins runs of consecutive real days, which keeps spells of weather together.
     `independent_hours` draws each hour without regard to the one before."""
+    stratified: bool = False
+    """If true, the years are drawn together as a Latin hypercube, so that they spread evenly over what the
+    sampler can draw. The same `count` then gives a better design on average."""
     block_days: Annotated[int, Field(ge=1, le=120)] = 10
     """The mean number of days in a run of the `blocks` sampler."""
     window_days: Annotated[int, Field(ge=7, le=90)] = 14

@@ -20,6 +20,7 @@ def round_tables(
     risk: RiskMeasure,
     sizes: dict[str, int],
     target: float | None,
+    stratified: bool = False,
 ) -> Tables:
     """`samples` is None if a replication has no design. Otherwise it has the costs by design and year in the
     comparison, with the candidate last, and those of the best replication's design in the fresh years."""
@@ -43,9 +44,9 @@ def round_tables(
     each = each.assign(upper=costs.mean(axis=1), gap=costs.mean(axis=1) - bounds)
     each.insert(0, "replication", each.index + 1)
     each.insert(0, "years", years)
-    row = paired(bounds, costs) | {"replications": count} | sizes | {"note": ""}
+    row = paired(bounds, costs, stratified) | {"replications": count} | sizes | {"note": ""}
     row |= {"method": candidate["source"]["method"][0] if candidate else ""}
-    row |= unpaired(bounds, best_compared, fresh, risk)
+    row |= unpaired(bounds, best_compared, fresh, risk) | {"stratified": stratified}
     tables |= {"saa": pd.DataFrame([row]), "saa_replications": each}
     tables["saa"]["note"] = " ".join(_notes(tables, solves, bool(candidate), target))
     return tables

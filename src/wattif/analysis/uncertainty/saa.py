@@ -59,9 +59,10 @@ def sample_costs(costs: Floats, compared: Floats, risk: RiskMeasure) -> Floats:
     return _losses(costs, compared, risk) if usable else np.full(costs.shape, np.nan)
 
 
-def paired(bounds: Floats, costs: Floats) -> dict[str, float]:
+def paired(bounds: Floats, costs: Floats, stratified: bool = False) -> dict[str, float]:
     """From the replications' lower bounds, and the candidate's `sample_costs`."""
-    (lower, lower_se), (upper, upper_se) = _mean_and_error(bounds), _mean_and_error(costs.ravel())
+    independent = costs.mean(axis=1) if stratified else costs.ravel()
+    (lower, lower_se), (upper, upper_se) = _mean_and_error(bounds), _mean_and_error(independent)
     gap, gap_se = _mean_and_error(costs.mean(axis=1) - bounds)
     margin = special.stdtrit(len(bounds) - 1, CONFIDENCE) * gap_se
     return {

@@ -29,9 +29,7 @@ class BlockBootstrap:
 
     def draw(self, streams: RandomStreams) -> dict[str, np.ndarray]:
         record, mean = self.record, self.spec.block_days
-        random = streams.of("blocks")
-        lengths = random.integers(mean - mean // 2, mean + mean // 2, size=record.days, endpoint=True)
-        shifts = random.choice(self.shifts, size=record.days).repeat(lengths)[: record.days]
+        shifts = streams.runs("blocks", self.shifts, record.days, mean - mean // 2, mean + mean // 2)
         rows = record.rows(shifts.repeat(record.per_day), keep_weekdays=self.keep_weekdays)
         source = {
             "schedule": record.base_year,

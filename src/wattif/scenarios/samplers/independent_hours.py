@@ -34,15 +34,14 @@ class IndependentHours:
         record, hours = self.record, self.hour[-1] + 1
 
         def normal(purpose: str) -> np.ndarray:
-            return streams.of(f"hours of {purpose}").standard_normal(hours)[self.hour]
+            return streams.normal(f"hours of {purpose}", hours)[self.hour]
 
-        sun = record.rows(streams.of("sun").choice(self.nearby, hours)[self.hour], keep_weekdays=False)
-        measured = record.rows(
-            streams.of("habit").choice(self.same_weekday, hours)[self.hour], keep_weekdays=True
-        )
-        cold = record.rows(
-            streams.of("temperature").choice(self.nearby_weeks, hours)[self.hour], keep_weekdays=True
-        )
+        def rows(purpose: str, shifts: np.ndarray, keep_weekdays: bool) -> np.ndarray:
+            return record.rows(streams.choice(purpose, shifts, hours)[self.hour], keep_weekdays=keep_weekdays)
+
+        sun = rows("sun", self.nearby, keep_weekdays=False)
+        measured = rows("habit", self.same_weekday, keep_weekdays=True)
+        cold = rows("temperature", self.nearby_weeks, keep_weekdays=True)
         year = {}
         for name, role in self.roles.items():
             values = record.values[name]

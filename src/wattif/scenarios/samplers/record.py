@@ -25,6 +25,19 @@ class RandomStreams:
         key = (len(self.stream), *self.stream, self.year, zlib.crc32(purpose.encode()))
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
+    def choice(self, purpose: str, options: np.ndarray, size: int, p: np.ndarray | None = None) -> np.ndarray:
+        """`p` is the probability of each option, if they differ."""
+        return self.of(purpose).choice(options, size, p=p)
+
+    def normal(self, purpose: str, size: int) -> np.ndarray:
+        return self.of(purpose).standard_normal(size)
+
+    def runs(self, purpose: str, options: np.ndarray, size: int, shortest: int, longest: int) -> np.ndarray:
+        """Choices, each of which holds for a run of random length."""
+        random = self.of(purpose)
+        lengths = random.integers(shortest, longest, size=size, endpoint=True)
+        return random.choice(options, size).repeat(lengths)[:size]
+
 
 class Record:
     """Days are counted from the first whole year. All drawn years are placed on the dates of one of them."""

@@ -1,4 +1,6 @@
-"""Seeded years. Year k of a stream is the same however many are drawn, and wherever."""
+"""Seeded years. Unless they are stratified, year k of a stream is the same however many are drawn."""
+
+import math
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,8 @@ from wattif.scenarios.resample import check_size
 from wattif.scenarios.roles import keys_reading, roles
 from wattif.scenarios.samplers.blocks import BlockBootstrap
 from wattif.scenarios.samplers.independent_hours import IndependentHours
-from wattif.scenarios.samplers.record import RandomStreams, Record
+from wattif.scenarios.samplers.record import Record
+from wattif.scenarios.samplers.stratified import year_streams
 from wattif.study.scenarios import Sampled
 from wattif.study.schema import Study
 
@@ -30,12 +33,11 @@ def sampled_years(
         study, spec, record, driven_by
     )
     series = {name: np.empty((count, len(record.base_year))) for name in record.values}
-    for number in range(count):
-        streams = RandomStreams(study.seed, stream, number)
+    for number, streams in enumerate(year_streams(study.seed, stream, count, spec.stratified)):
         for name, values in sampler.draw(streams).items():
             if variation := spec.annual_variation.get(name):
                 sigma = np.sqrt(np.log1p(variation**2))
-                values = values * streams.of(f"year of {name}").lognormal(-(sigma**2) / 2, sigma)
+                values = values * math.exp(sigma * streams.normal(f"year of {name}", 1)[0] - sigma**2 / 2)
                 if "availability" in keys[name]:
                     values = values.clip(max=max(1, record.values[name].max()))
             series[name][number] = values
@@ -64,12 +66,14 @@ def _check_names(study: Study, spec: Sampled, keys: dict[str, set[str]]) -> None
                 raise InputError(f"scenarios.{key}: `{name}` {cause}. Remove it, or name one of: {allowed}.")
 
 
-def sampled_rows(study: Study, table: xr.Dataset, count: int, stream: tuple[int, ...]) -> xr.Dataset:
+def sampled_rows(
+    study: Study, table: xr.Dataset, count: int, stream: tuple[int, ...], stratified: bool = False
+) -> xr.Dataset:
     """Scenarios of a table, drawn by their probabilities."""
     check_size(count, table.sizes["step"])
-    probability = table["probability"].to_numpy()
-    streams = (RandomStreams(study.seed, stream, number).of("table") for number in range(count))
-    drawn = table.isel(scenario=[random.choice(len(probability), p=probability) for random in streams])
+    probability, rows = table["probability"].to_numpy(), np.arange(table.sizes["scenario"])
+    years = year_streams(study.seed, stream, count, stratified)
+    drawn = table.isel(scenario=[streams.choice("table", rows, 1, probability)[0] for streams in years])
     return make_scenarios(
         {str(name): values.to_numpy() for name, values in drawn.data_vars.items()},
         time=drawn["time"].to_numpy(),

@@ -48,12 +48,12 @@ def _unless_settled(work: Callable[[Any], Tables]) -> Callable[[Any], Tables]:
     return run
 
 
-def _program(job: Any, stream: tuple[int, ...], start: int, stop: int) -> Program:
+def _program(job: Any, stream: tuple[int, ...], start: int, stop: int, stratified: bool = False) -> Program:
     """The program of the years from `start` to `stop` in one stream of this round."""
     study, source = job.params.study, ScenarioSet.load(job.input.scenarios)
     stream = (int(job.wildcards.round) - 1, *stream)
     log.info("The sample is years %d to %d of the random stream %s.", start + 1, stop, stream)
-    years = sample(study, source, stop, stream).isel(scenario=slice(start, None))
+    years = sample(study, source, stop, stream, stratified).isel(scenario=slice(start, None))
     years["probability"] = ("scenario", np.full(stop - start, 1 / (stop - start)))
     return build_program(study, years, job.threads)
 
@@ -133,7 +133,8 @@ def design(job: Any) -> None:
 def replication(job: Any) -> Tables:
     """The best design for one sample, the bound that it proves, and what the candidate costs there."""
     stream = STREAMS["replication"], int(job.wildcards.replication) - 1
-    program, own = _program(job, stream, 0, job.params.years), read_rows(job.input.candidate)
+    program = _program(job, stream, 0, job.params.years, job.params.stratified)
+    own = read_rows(job.input.candidate)
     settings = _settings(job, own)
     if program.integer_steps:
         solution = kept(solve, program, "ngbd", settings)
@@ -182,7 +183,7 @@ def saa(job: Any) -> Tables:
     solved = all("design" in each for each in replications)
     samples = (_costs(job.input.comparison), _costs(job.input.fresh)[0]) if solved else None
     own, risk = read_rows(job.input.candidate), _risk(replications[0])
-    tables = round_tables(replications, own, samples, risk, job.params.sizes, target)
+    tables = round_tables(replications, own, samples, risk, job.params.sizes, target, job.params.stratified)
     row = tables["saa"].iloc[0]
     log.info(
         "gap {gap:,.2f}, and with 95% confidence at most {gap_upper_95:,.2f}. {note}".format(**row).strip()

@@ -153,8 +153,12 @@ def replications(plan: Plan, wildcards: Names) -> list[Names]:
     case, saa = wildcards["case"], plan.studies[wildcards["case"]].saa
     assert saa is not None
     if wildcards["round"] == "1":
-        case = plan.alike(case, "replication", lambda study: study.saa and (study.saa.years, study.methods))
+        case = plan.alike(case, "replication", _first_round)
     return [wildcards | {"analysed": case, "replication": n + 1} for n in range(saa.replications)]
+
+
+def _first_round(study: Study) -> Any:
+    return study.saa and (study.saa.years, study.saa.stratified, study.methods)
 
 
 def evaluations(plan: Plan, wildcards: Names) -> list[Names]:
