@@ -164,6 +164,7 @@ cases:
   # The paper's sampler, which draws each hour without regard to the one before.
   independent_hours:
     scenarios.sampler: independent_hours
+    scenarios.stratified: false
     saa: null
 
   # Compares both samplers with the data, and shows the battery that each leads to.
@@ -205,7 +206,7 @@ cases:
     solver.gap: 0.0003
   # The same with the paper's sampler, whose years are independent and have no levels of their own.
   saa_independent_hours: &as_published
-    saa: {replications: 10, years: 10, evaluation_years: 25}
+    saa: {replications: 10, years: 10, evaluation_years: 25, stratified: false}
     analyses.value_of_information: false
     scenarios: {kind: sampled, count: 5, sampler: independent_hours}
   saa_appendix_d:

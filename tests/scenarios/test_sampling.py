@@ -34,7 +34,7 @@ def test_a_year_depends_on_its_seed_stream_and_number_alone(bundled, case):
     study, built = bundled("prosumer", case)
     three = sample(study, built, 3, (7,))[WIND].values
     assert np.array_equal(sample(study, built, 2, (7,))[WIND], three[:2])
-    assert sample(study, built, study.scenarios.count, (), stratified=True).identical(built.design)
+    assert sample(study, built, study.scenarios.count, (), study.scenarios.stratified).identical(built.design)
     others = [sample(study, built, 1, stream) for stream in [(8,), (7, 0)]]
     others.append(sample(study.model_copy(update={"seed": 2}), built, 1, (7,)))
     assert len({year.tobytes() for year in [*three, *(other[WIND].values[0] for other in others)]}) == 6

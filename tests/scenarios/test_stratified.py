@@ -8,6 +8,7 @@ from scipy import stats
 
 from wattif.scenarios.build import sample
 from wattif.scenarios.samplers.stratified import year_streams
+from wattif.study.load import load_cases
 
 HOURS = 8760
 
@@ -67,3 +68,9 @@ def test_the_mean_of_a_sample_scatters_less_about_the_same_value(bundled):
     even, independent = means(True), means(False)
     assert (even.std(axis=0) < 0.6 * independent.std(axis=0)).all()
     assert (stats.ttest_ind(even, independent, equal_var=False).pvalue > 0.01).all()
+
+
+@pytest.mark.parametrize("case", ["independent_hours", "saa_independent_hours", "saa_appendix_d"])
+def test_the_published_experiments_have_independent_years(case):
+    study = load_cases("prosumer", [case])[case]
+    assert not study.scenarios.stratified and not (study.saa and study.saa.stratified)
