@@ -111,7 +111,7 @@ def test_the_limit_covers_with_three_samples_of_two_years(risk):
 @pytest.mark.parametrize("sizes", [(5, 4, 5, 4), (10, 10, 10, 25)])
 def test_stratified_years_narrow_the_limit_and_it_still_covers(risk, sizes):
     found = trials(600, risk, sizes, by_hand, priced, True)
-    assert coverage(found, risk) >= 0.95 and coverage(found, risk, "unpaired_") >= 0.9
+    assert min(coverage(found, risk), coverage(found, risk, "unpaired_")) >= 0.95
     assert found["gap_upper_95"].mean() < trials(100, risk, sizes)["gap_upper_95"].mean() / 3
     if risk is NEUTRAL:
         error = found["upper"] - found["cost"]
