@@ -58,7 +58,7 @@ def job_in(folder, study, program=None, **wildcards):
     return SimpleNamespace(
         input=SimpleNamespace(program=program, before=[]),
         output=SimpleNamespace(rows=folder / "rows.json"),
-        params=SimpleNamespace(study=study, setting=0.01, step=0.002, years=2),
+        params=SimpleNamespace(study=study, setting=0.01, step=0.002, years=2, stratified=False),
         wildcards=SimpleNamespace(**wildcards),
         threads=1,
     )
